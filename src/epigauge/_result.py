@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
+import numpy as np
 import polars as pl
 
 from epigauge._messages import (
@@ -54,6 +55,7 @@ def for_each_region(regions: Sequence[str], answer: Callable[[str], Result]) -> 
     A region whose data cannot tell gets a note. If none can, that is the error.
     """
     tables: dict[str, list[pl.DataFrame]] = defaultdict(list)
+    owners: dict[str, list[str]] = defaultdict(list)
     notes: list[Note] = []
     for region in regions:
         try:
@@ -63,12 +65,17 @@ def for_each_region(regions: Sequence[str], answer: Callable[[str], Result]) -> 
             continue
         notes += [Note(note.text, note.level, region) for note in result.notes]
         for name, table in result.tables.items():
-            named = table.with_columns(region=pl.lit(region, pl.String))
-            tables[name].append(named.select("region", pl.exclude("region")).fill_nan(None))
+            tables[name].append(table)
+            owners[name].append(region)
     if not tables:
         reasons = " ".join(note.text for note in gather(notes)[:3])
         raise CannotTellError(reasons or "There are no data up to that date. Check --as-of.")
-    stacked = {name: pl.concat(parts, how="diagonal_relaxed") for name, parts in tables.items()}
+    stacked = {}
+    for name, parts in tables.items():
+        whose = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
+        regions_of = pl.Series("region", owners[name], pl.String).gather(whose)
+        table = pl.concat(parts, how="diagonal_relaxed", rechunk=True).drop("region", strict=False)
+        stacked[name] = table.insert_column(0, regions_of).fill_nan(None)
     return Result(stacked, notes)
 
 

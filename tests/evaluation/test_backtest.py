@@ -13,12 +13,14 @@ from polars.testing import assert_frame_equal
 
 import epigauge
 from epigauge import EpigaugeWarning, InputError
-from epigauge._api.backtest import run, track_record
+from epigauge._api.backtest import run
 from epigauge._api.read import open_dataset
 from epigauge._evaluation import backtest as replaying
 from epigauge._evaluation import checkpoints, executors, installed
+from epigauge._evaluation.helpers import Helpers
 from epigauge._evaluation.origins import choose_origins
 from epigauge._forecasting.engine import forecast_table
+from epigauge._situation.track_record import track_record
 
 DAYS = pl.date_range(date(2023, 9, 4), date(2024, 1, 29), eager=True)
 ORIGINS = [date(2023, 12, 4) + timedelta(weeks=week) for week in range(4)]
@@ -314,21 +316,23 @@ def test_a_scheduler_that_does_not_answer_is_refused(monkeypatch):
 
 def test_the_track_record_is_a_scored_backtest_of_the_last_weeks():
     what = {"target": "hospital", "model": "growth"}
-    record = track_record(open_dataset(COUNTS, {"region": "north"}, forecast=what), origins=5)
+    record = track_record(
+        open_dataset(COUNTS, {"region": "north"}, forecast=what), None, Helpers()
+    )()
     what["model"] = ["growth", "baseline"]
-    past = epigauge.backtest(COUNTS, region="north", start=DAYS[-36], **what)
+    past = epigauge.backtest(COUNTS, region="north", start=DAYS[-57], **what)
     scores = epigauge.score(past, truth=COUNTS, by="horizon").filter(
         pl.col("horizon") % 7 == 0, model="growth"
     )
     assert record.table().select("horizon", "forecasts").rows() == [
-        (7, 5),
-        (14, 4),
-        (21, 3),
-        (28, 2),
+        (7, 8),
+        (14, 7),
+        (21, 6),
+        (28, 5),
     ]
     assert_frame_equal(record.table().select(scores.columns), scores)
     with pytest.raises(InputError, match="five weeks"):
-        track_record(open_dataset(COUNTS, {"as_of": DAYS[30]}, forecast=what))
+        track_record(open_dataset(COUNTS, {"as_of": DAYS[30]}, forecast=what), None, Helpers())()
 
 
 def test_the_command_feeds_score_in_a_hubs_format(cli, tmp_path):

@@ -1,6 +1,6 @@
 """`backtest`: the forecasts that past dates would have given, and how they fared."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 from typing import Any
@@ -13,10 +13,9 @@ from epigauge._api.score import evaluate
 from epigauge._data.dataset import Dataset
 from epigauge._data.findings import data_notes, with_warnings
 from epigauge._evaluation.backtest import replay
-from epigauge._evaluation.executors import run_here
-from epigauge._evaluation.origins import WEEK, choose_origins, cut, earliest_origin, hindsight_notes
+from epigauge._evaluation.origins import WEEK, choose_origins, earliest_origin, hindsight_notes
 from epigauge._evaluation.summary import summarise
-from epigauge._forecasting.engine import FORECASTS, forecast_table
+from epigauge._forecasting.engine import FORECASTS
 from epigauge._forecasting.hub_formats import check_format, to_format
 from epigauge._messages import Advance, CannotTellError, InputError, Note, suggest
 from epigauge._result import Result
@@ -35,7 +34,7 @@ def run(dataset: Dataset, table: str | None = None, advance: Advance | None = No
     if settings.format == "hubverse" and dataset.settings.backtest.every < 7:
         raise InputError("The hubverse format holds one forecast a week. Use --every 7.")
     if table == "scores":
-        dataset = _with_baseline(dataset, settings.model)
+        dataset = with_baseline(dataset, settings.model)
     origins, notes = choose_origins(dataset)
     of_data = data_notes(dataset.known_on(origins[-1]), settings.target or TARGETS)
     try:
@@ -53,27 +52,17 @@ def run(dataset: Dataset, table: str | None = None, advance: Advance | None = No
     return Result({"forecast": formatted}, notes + more)
 
 
-def track_record(
-    dataset: Dataset,
-    origins: int = 8,
-    every: int = 1,
-    forecast: Callable[[Dataset], tuple[pl.DataFrame, list[Note]]] = forecast_table,
-) -> Result:
-    """How the chosen model fared against the baseline, from `every` few of the last weeks.
+def last_weeks(dataset: Dataset, weeks: int, every: int) -> list[date]:
+    days = [dataset.as_of - ago * WEEK for ago in range(weeks, 0, -every)]
+    return [day for day in days if day >= earliest_origin(dataset)]
+
+
+def track_record(dataset: Dataset, days: list[date], made: list[pl.DataFrame]) -> Result:
+    """How the chosen model fared against the baseline, in the forecasts `made` on `days`.
 
     The tables are `by_horizon`, at whole weeks ahead, and `by_target`, over all horizons.
     """
-    weeks = [dataset.as_of - ago * WEEK for ago in range(origins, 0, -every)]
-    days = [day for day in weeks if day >= earliest_origin(dataset)]
-    model = dataset.settings.forecast.model[0]
-    paired = _with_baseline(dataset, (model,))
-    made = run_here(lambda day: partial(forecast, cut(paired, day)), days)
-    tables = [FORECASTS.to_frame()]
-    for _, outcome in made:
-        if isinstance(outcome, tuple):
-            tables.append(outcome[0])
-        elif not isinstance(outcome, CannotTellError):
-            raise outcome
+    model, tables = dataset.settings.forecast.model[0], [FORECASTS.to_frame(), *made]
     # From a Saturday, the first week is no test: it is already known.
     forecasts = pl.concat(tables).filter(pl.col("target_date") > pl.col("origin"))
     scored = evaluate(forecasts, dataset, (), None) if len(forecasts) else None
@@ -104,7 +93,7 @@ def track_record(
     )
 
 
-def _with_baseline(dataset: Dataset, models: tuple[str, ...]) -> Dataset:
+def with_baseline(dataset: Dataset, models: tuple[str, ...]) -> Dataset:
     both = tuple(dict.fromkeys((*models, BASELINE)))
     return dataset.asking("forecast", model=both)
 

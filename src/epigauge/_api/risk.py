@@ -119,7 +119,7 @@ def _one_region(dataset: Dataset, rules: Rules, table: str | None, region: str) 
         "caveat": _sentences(projection.caveats),
     }
     tables = {
-        name: pl.DataFrame({"date": dataset.dates, **columns}).filter(rows).fill_nan(None)
+        name: pl.DataFrame({"date": dataset.dates, **columns}, nan_to_null=True).filter(rows)
         for name, columns in (("risk", main), ("continuous", continuous))
     }
     if table == "continuous":
@@ -174,6 +174,7 @@ def _sentences(remarks: Iterable[Remarks]) -> pl.Series:
         for text, days in group.items():
             merged[text] = merged.get(text, False) | days
     texts = np.array(list(merged))
-    patterns, which = np.unique(np.transpose(list(merged.values())), axis=0, return_inverse=True)
-    joined = [" ".join(texts[pattern]) or None for pattern in patterns]
-    return pl.Series(joined, dtype=pl.String).gather(which.ravel())
+    patterns = np.transpose(list(merged.values()))
+    changes = np.append(True, (patterns[1:] != patterns[:-1]).any(axis=1))
+    joined = [" ".join(texts[pattern]) or None for pattern in patterns[changes]]
+    return pl.Series(joined, dtype=pl.String).gather(changes.cumsum() - 1)

@@ -114,13 +114,14 @@ def _for_region(dataset: Dataset, region: str) -> Result:
         )
     else:
         found = cori(counts.rows, counts.imported, interval, settings.window)
+    median = found.quantile(0.5)
     table = pl.DataFrame(
         {
             "date": dataset.dates,
-            "rt": found.shape / found.rate if settings.method == "cori" else found.quantile(0.5),
+            "rt": found.shape / found.rate if settings.method == "cori" else median,
             "rt_lower": found.quantile(0.025),
             "rt_upper": found.quantile(0.975),
-            "rt_median": found.quantile(0.5),
+            "rt_median": median,
             "rt_sd": np.sqrt(found.shape) / found.rate,
             "reason": pl.Series([text or None for text in found.reason], dtype=pl.String),
             "hindsight": counts.known.hindsight,

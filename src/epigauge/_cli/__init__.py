@@ -3,6 +3,7 @@
 Command modules import the heavy floors inside their functions, so that help answers at once.
 """
 
+import gc
 import io
 import sys
 from importlib import import_module
@@ -65,6 +66,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    gc.set_threshold(100_000)  # our objects seldom form cycles, and looking for them costs a tenth
     if isinstance(sys.stdout, io.TextIOWrapper):
         # On Windows a log has the system's code page, which may lack a region's letters.
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -16,14 +16,15 @@ from epigauge._data.ages import AgeCounts, beyond_totals
 from epigauge._data.catalogue import ADDITIVE, BACKGROUND
 from epigauge._data.cleaning import clean
 from epigauge._data.inputs.surveys import SURVEYS
-from epigauge._data.schema import ALL, COUNTS, UNKNOWN_REGION, Finding, Source
+from epigauge._data.schema import ALL, COUNTS, EPOCH, UNKNOWN_REGION, Finding, Source
 from epigauge._data.series import Series
 from epigauge._data.sums import SMALL, sum_of_regions
 from epigauge._messages import CannotTellError, InputError, suggest
 from epigauge._settings.project import Settings
 
 T = TypeVar("T")
-_REMEMBERED = 2000
+_MOST_BULKY = 300
+_SHARED = ("_memory", "_bulky", "_known", "_by_series", "_reports", "_series", "_ages")
 _NO_REPORTS = COUNTS.to_frame().select("date", "days", "value")
 
 
@@ -104,7 +105,7 @@ class Dataset:
 
     def positions(self, dates: pl.Series) -> np.ndarray:
         """Where dates fall on the calendar; negative before its start."""
-        return (dates - self.start).dt.total_days().to_numpy()
+        return np.asarray(dates.to_physical().to_numpy(), np.int64) - (self.start - EPOCH).days
 
     def name_of(self, region: str) -> str:
         """The region's name for a reader. Outputs keep its code."""
@@ -134,12 +135,15 @@ class Dataset:
         given = [part for part in self.all_regions if (name, part) in self._by_series]
         return [part for part in given if part not in (ALL, *self.totals)]
 
-    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
-        """Work that serves several regions or commands of one evening."""
-        memory = self._memory
+    def once(self, key: Hashable, compute: Callable[[], T], *, bulky: bool = False) -> T:
+        """Work that serves several regions or commands of one evening.
+
+        Of `bulky` results only the latest used are kept, or counties would fill memory.
+        """
+        memory = self._bulky if bulky else self._memory
         found: T = memory.pop(key) if key in memory else compute()
         memory[key] = found
-        if len(memory) > _REMEMBERED:  # the least recently used goes, or counties would fill memory
+        if bulky and len(memory) > _MOST_BULKY:
             del memory[next(iter(memory))]
         return found
 
@@ -151,17 +155,26 @@ class Dataset:
         if section:
             changes = {section: getattr(self.settings, section).model_copy(update=changes)}
         changed = copy(self)
-        shared = {name: getattr(self, name) for name in ("_memory", "_series", "_reports")}
+        shared = {name: getattr(self, name) for name in _SHARED}
         vars(changed).update(shared, settings=self.settings.model_copy(update=changes))
         vars(changed).pop("regions", None)
         return changed
 
     def remembers(self, key: Hashable) -> bool:
-        return key in self._memory
+        return key in self._memory or key in self._bulky
 
     @cached_property
     def _memory(self) -> dict[Hashable, Any]:
         return {}
+
+    @cached_property
+    def _bulky(self) -> dict[Hashable, Any]:
+        return {}
+
+    def sizes(self, name: str) -> dict[str, float]:
+        """Each region's sum of a series."""
+        own = {region: rows for (of, region), rows in self._by_series.items() if of == name}
+        return {region: float(rows["value"].sum()) for region, rows in own.items()}
 
     def has(self, name: str, region: str = ALL) -> bool:
         return not self.reports(name, region).is_empty()
@@ -174,11 +187,8 @@ class Dataset:
         named = [r for r in self.all_regions if r not in (ALL, UNKNOWN_REGION, *self.totals)]
         given = {region for region in named if (name, region) in self._by_series}
         for other in ADDITIVE if 0 < len(given) < len(named) else ():
-            sizes = {
-                region: float(self._by_series[other, region]["value"].sum())
-                for region in named
-                if (other, region) in self._by_series
-            }
+            every = self.sizes(other)
+            sizes = {region: every[region] for region in named if region in every}
             lacking = [region for region in sizes if region not in given]
             if given < set(sizes) and sum(map(sizes.__getitem__, lacking)) > SMALL * sum(
                 sizes.values()
@@ -200,11 +210,12 @@ class Dataset:
                     f"The data have no {name} up to {self.as_of}. Add a column `{name}`, or "
                     f"name yours with --column {name}=YOURS."
                 )
-            reports = self.reports(name, region).filter(pl.col("date") >= self.start)
+            reports = self.reports(name, region)
             raw = np.full(len(self.dates), np.nan)
             days = np.zeros(len(self.dates), dtype=np.int64)
             at = self.positions(reports["date"])
-            raw[at], days[at] = reports["value"].to_numpy(), reports["days"].to_numpy()
+            on = at >= 0
+            raw[at[on]], days[at[on]] = (reports[c].to_numpy()[on] for c in ("value", "days"))
             self._series[name, region] = clean(name, raw, days, self.start, self.settings.cleaning)
         return self._series[name, region]
 
@@ -224,7 +235,10 @@ class Dataset:
 
     def age_bands(self, name: str, region: str = ALL) -> list[Band]:
         """The bands in which a series was given."""
-        return sorted({band for part in self._age_counts(name, region) for band in part.bands})
+        return self.once(
+            ("bands", name, region),
+            lambda: sorted({b for part in self._age_counts(name, region) for b in part.bands}),
+        )
 
     def population(self, region: str = ALL, band: Band | None = None) -> float | None:
         """The latest figure for the region, or for one age band of it."""
@@ -236,6 +250,8 @@ class Dataset:
 
     def spans(self, kind: str, region: str = ALL) -> pl.DataFrame:
         """`start, end, as_of, count` of a kind of span; empty without a line list that has it."""
+        if self.span_log.is_empty():
+            return self.span_log[["start", "end", "as_of", "count"]]
         known = self.span_log.filter(pl.col("span") == kind, pl.col("as_of") <= self.as_of)
         if region != ALL:
             known = known.filter(pl.col("region") == region)
@@ -276,6 +292,7 @@ class Dataset:
     def _age_counts(self, name: str, region: str, when_known: bool = False) -> list[AgeCounts]:
         """One for each region that makes up `region`."""
         keys = [(name, part, when_known) for part in self.parts(name, region, ages=True)]
+        keys = [key for key in keys if self._has_ages(key[:2])]
         for key in (key for key in keys if key not in self._ages):
             rows = self._by_series[key[:2]]
             day = (pl.col("date") - self.start).dt.total_days()
@@ -286,6 +303,9 @@ class Dataset:
             self._ages[key] = AgeCounts.of(rows.with_columns(day=day))
         return [self._ages[key] for key in keys]
 
+    def _has_ages(self, key: tuple[str, str]) -> bool:
+        return self._known[key]["age_group"].count() > 0
+
     def _collect(self, name: str, region: str) -> pl.DataFrame:
         if not (parts := self.parts(name, region)):
             return _NO_REPORTS
@@ -294,8 +314,9 @@ class Dataset:
         if parts != [region]:
             return sum_of_regions({part: self.reports(name, part) for part in parts})
         rows = self._by_series[name, region]
-        if not rows["age_group"].count() and name != "population":
-            return rows[_NO_REPORTS.columns]  # already one a day; a backtest asks very often
+        if not rows["age_group"].count() and (len(rows) == 1 or not rows["date"].has_nulls()):
+            # Already one a day. A backtest asks very often, and this is quicker than a query.
+            return pl.DataFrame([rows[column] for column in _NO_REPORTS.columns])
         totals = rows.filter(pl.col("age_group").is_null())
         rows = pl.concat([totals, beyond_totals(rows.drop_nulls("age_group"), totals)])
         return rows.group_by("date").agg(pl.max("days"), pl.sum("value")).sort("date")

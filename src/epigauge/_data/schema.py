@@ -7,6 +7,7 @@ import polars as pl
 
 from epigauge._messages import Choice
 
+EPOCH = dt.date(1970, 1, 1)  # from which Polars counts days
 ALL = "all"  # the region of data without one, and the sum of all regions
 SURVEY = "surveys"  # the kind of a source that holds them
 UNKNOWN_REGION = "unknown"  # of rows that leave the region blank

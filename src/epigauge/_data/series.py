@@ -75,6 +75,7 @@ class Series:
         """Row t holds the cleaned values of the `length` days to t, as known on evening t.
 
         Estimates made from these rows use no later data. Days before the calendar are NaN.
+        The rows may be read-only.
         """
         rows = self._edited(length)
         for first, last, until in self.holds:
@@ -84,7 +85,7 @@ class Series:
 
     def _edited(self, length: int) -> Floats:
         if not self.edits:
-            return trailing(self.raw, length).copy()
+            return trailing(self.raw, length).copy() if self.holds else trailing(self.raw, length)
         known, first, parts = zip(*self.edits, strict=True)
         sizes = np.array([len(part) for part in parts])
         edited = np.arange(sizes.sum()) + np.repeat(first - (sizes.cumsum() - sizes), sizes)

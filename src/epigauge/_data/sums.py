@@ -13,10 +13,9 @@ _DATE, _DAYS = pl.col("date"), pl.col("days")
 
 def sum_of_regions(reports: Mapping[str, pl.DataFrame]) -> pl.DataFrame:
     """`date, days, value` for the periods that all regions cover, but for a few small ones."""
-    rows = pl.concat(
-        own.with_columns(part=at, needed=region != UNKNOWN_REGION)
-        for at, (region, own) in enumerate(reports.items())
-    )
+    part = np.repeat(np.arange(len(reports)), [len(own) for own in reports.values()])
+    named = np.array([region != UNKNOWN_REGION for region in reports])
+    rows = pl.concat(reports.values(), rechunk=True).with_columns(part=part, needed=named[part])
     needed = len(reports.keys() - {UNKNOWN_REGION})
     if rows.select((_DAYS.max().over("date") > _DAYS).any()).item():
         rows = _in_common_periods(rows)

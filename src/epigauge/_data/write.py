@@ -46,7 +46,8 @@ def _csv(table: pl.DataFrame) -> bytes:
     header = pl.select(_escaped(pl.lit(pl.Series(table.columns, dtype=pl.String)))).to_series()
     safe = table.with_columns(_escaped(cs.string()).name.keep())
     safe.columns = header.to_list()
-    return safe.write_csv().encode()
+    safe.write_csv(buffer := io.BytesIO())
+    return buffer.getvalue()
 
 
 def _parquet(table: pl.DataFrame) -> bytes:

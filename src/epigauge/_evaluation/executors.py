@@ -8,7 +8,6 @@ import signal
 import sys
 import threading
 import time
-import weakref
 import zlib
 from collections import deque
 from collections.abc import Callable, Generator, Iterable, Iterator
@@ -68,9 +67,6 @@ def run_here(prepare: Prepare[K, R], keys: Iterable[K]) -> Finished[K, R]:
 
 
 def run_in_processes(prepare: Prepare[K, R], keys: Iterable[K], jobs: int) -> Finished[K, R]:
-    """Loky, unlike the standard pool, does not run the user's script again in each process."""
-    from loky import ProcessPoolExecutor
-
     waiting = deque(keys)
     suspects: deque[K] = deque()
     while waiting or suspects:
@@ -78,7 +74,7 @@ def run_in_processes(prepare: Prepare[K, R], keys: Iterable[K], jobs: int) -> Fi
         alone = bool(suspects)
         queue = deque([suspects.popleft()]) if alone else waiting
         size = min(jobs, len(queue))
-        pool = ProcessPoolExecutor(size, env=_ONE_THREAD, initializer=partial(_follow, os.getpid()))
+        pool = process_pool(size)
         try:
             for key, result in _feed(pool, prepare, queue, size + 1):
                 if isinstance(result, BrokenExecutor) and not alone:
@@ -91,29 +87,14 @@ def run_in_processes(prepare: Prepare[K, R], keys: Iterable[K], jobs: int) -> Fi
         pool.shutdown()
 
 
-def in_background(task: Callable[[], R]) -> Callable[[], R]:
-    """Start `task` in another process, if there is a core for it. Call the result to get it."""
-    if worthwhile_jobs(16) < 2:
-        return task
+def process_pool(size: int) -> Any:
+    """Loky, unlike the standard pool, does not run the user's script again in each process."""
     from loky import ProcessPoolExecutor
 
-    pool = ProcessPoolExecutor(1, env=_ONE_THREAD, initializer=partial(_follow, os.getpid(), 10))
-    with _deaf_children():
-        future = pool.submit(_unpack_and_run, _packed(task))  # now, before the caller changes it
-
-    def result() -> R:
-        try:
-            found: R = future.result()
-        except BrokenExecutor:  # as when memory is capped
-            return task()
-        return found
-
-    # Also when nobody asks for the result, as after an error or Ctrl+C.
-    weakref.finalize(result, pool.shutdown, kill_workers=True)
-    return result
+    return ProcessPoolExecutor(size, env=_ONE_THREAD, initializer=partial(_follow, os.getpid()))
 
 
-def _follow(parent: int, politeness: int = 0) -> None:
+def _follow(parent: int) -> None:
     """End this process when its parent is killed, or it would wait for tasks for ever."""
 
     def watch() -> None:
@@ -122,7 +103,6 @@ def _follow(parent: int, politeness: int = 0) -> None:
         os._exit(1)
 
     if os.name == "posix":  # elsewhere a process keeps the number of a dead parent
-        os.nice(politeness)
         threading.Thread(target=watch, daemon=True).start()
 
 
@@ -203,7 +183,7 @@ def _feed(executor: Executor, prepare: Prepare[K, R], queue: deque[K], most: int
             key = queue.popleft()
             try:
                 packed = _packed(prepare(key))
-                with _deaf_children():
+                with deaf_children():
                     running[executor.submit(_unpack_and_run, packed)] = key
             except Exception as error:
                 broken = isinstance(error, BrokenExecutor)
@@ -220,7 +200,7 @@ def _feed(executor: Executor, prepare: Prepare[K, R], queue: deque[K], most: int
 
 
 @contextmanager
-def _deaf_children() -> Iterator[None]:
+def deaf_children() -> Iterator[None]:
     """Processes that start now never hear Ctrl+C, so they print no traceback. We end them."""
     if sys.platform == "win32":
         yield
@@ -237,4 +217,8 @@ def _packed(task: Callable[[], Any]) -> bytes:
 
 
 def _unpack_and_run(packed: bytes) -> Any:
-    return pickle.loads(zlib.decompress(packed))()
+    return run_pickled(zlib.decompress(packed))
+
+
+def run_pickled(task: bytes) -> Any:
+    return pickle.loads(task)()

@@ -131,7 +131,7 @@ def _natural_period(question: Question) -> Period:
 def _keep_within_population(question: Question, answers: dict[str, Floats]) -> list[Note]:
     """A population typed in thousands would give a flat, confident ceiling, so that is said."""
     notes = []
-    if question.target not in SIGNALS and "population" in question.dataset.log["series"]:
+    if question.target not in SIGNALS and question.dataset.sizes("population"):
         for region, quantiles in answers.items():
             people = question.dataset.population(region) or np.inf
             answers[region] = np.minimum(quantiles, people)

@@ -24,7 +24,8 @@ class Habits:
     def week_end(self, days: Ints) -> float:
         """The end of the seven days that lie around what the reports of `days` hold."""
         covers = self.covers[days % 7]
-        return float(np.average(days - (covers - 1) / 2, weights=covers + 1e-9)) + 3
+        weights = covers + 1e-9
+        return float((days - (covers - 1) / 2) @ weights / weights.sum()) + 3
 
     def mishaps(self, days: Ints) -> Floats:
         """Reported over expected in past periods like `days`: holidays, backlogs, corrections."""

@@ -43,14 +43,14 @@ class Observed:
 def observe(question: Question, region: str, name: str | None = None) -> Observed:
     """The target, or another series `name`, of one region."""
     name = name or question.target
+    key, dataset = ("observed", name, region), question.dataset
     if name == "infections":
-        return question.once(("observed", name, region), lambda: _infections(question, region))
-    return question.once(("observed", name, region), lambda: _reports(question, region, name))
+        return question.once(key, lambda: _infections(question, region))
+    return dataset.once(key, lambda: _reports(dataset, region, name))
 
 
-def _reports(question: Question, region: str, name: str) -> Observed:
-    series = question.dataset.series(name, region)
-    known = latest(question.dataset, name, region)
+def _reports(dataset: Dataset, region: str, name: str) -> Observed:
+    series, known = dataset.series(name, region), latest(dataset, name, region)
     values, factor = _with_late_reports(series.values, known)
     raw = np.where(np.isnan(values) & np.isfinite(series.values), np.nan, series.raw * factor)
     scale = 1.0

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
+from functools import cached_property
 from statistics import NormalDist
 from typing import Any, Protocol, TypeVar
 from zlib import crc32
@@ -56,7 +57,7 @@ class Question:
         first = origin + timedelta(days=(self.weekday - origin.weekday()) % 7)
         return [first + timedelta(weeks=ahead) for ahead in range(self.horizon)]
 
-    @property
+    @cached_property
     def ends(self) -> Ints:
         """Where the target dates fall on the dataset's calendar, continued past its end."""
         return np.array([(day - self.dataset.start).days for day in self.target_dates])

@@ -14,13 +14,15 @@ _HALF_LIFE = 8  # weeks
 _RESUMES, _FADES = 0.4, 6  # the chance of a report after empty weeks, halved after so many
 
 
+def may_be_silent(observed: Observed) -> bool:
+    return _weekly_totals(observed).min(initial=1) < 0.5 or observed.silent_days > _PATIENCE
+
+
 def with_silences(
     observed: Observed, weeks: Floats, day: int, random: np.random.Generator
 ) -> Floats:
     """Draws of the count in the week around `day`, if the source may fall silent or speak again."""
     past = _weekly_totals(observed)
-    if past.min(initial=1) >= 0.5 and observed.silent_days <= _PATIENCE:
-        return weeks
     chance = random.permutation(np.arange(len(weeks)) + 0.5) / len(weeks)
     empty = int(np.logical_and.accumulate(past[::-1] < 0.5).sum())
     if 2 <= empty < len(past):

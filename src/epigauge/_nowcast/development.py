@@ -8,9 +8,9 @@ import polars as pl
 
 from epigauge._arrays import Floats
 from epigauge._data.dataset import Dataset
-from epigauge._nowcast.delays import completeness
+from epigauge._nowcast.delays import completeness, hazards
 from epigauge._nowcast.expected import Expected, expected
-from epigauge._nowcast.triangle import LONGEST_DELAY, Log, Triangle, log_of, summed, typical
+from epigauge._nowcast.triangle import LONGEST_DELAY, Log, log_of, summed, typical
 
 _RECENT = timedelta(days=280)  # earlier dates have next to no weight in today's delay
 _POOLED = 60  # the largest regions show the shared delay well enough
@@ -50,7 +50,8 @@ def development(
     return Development(log, expected(triangle.known, share, log.step), triangle.scale)
 
 
-def _pooled(dataset: Dataset, log: Log) -> Triangle | None:
+def _pooled(dataset: Dataset, log: Log) -> Floats | None:
+    """The hazards of the regions together."""
     regions = [region for region in log.changes if region not in dataset.totals]
     if len(regions) < 2:
         return None
@@ -58,4 +59,5 @@ def _pooled(dataset: Dataset, log: Log) -> Triangle | None:
         regions.sort(
             key=lambda region: -np.abs(log.changes[region]["change"][:30].to_numpy()).sum()
         )
-    return (summed if log.step == 1 else typical)(map(log.triangle, regions[:_POOLED]))
+    together = (summed if log.step == 1 else typical)(map(log.triangle, regions[:_POOLED]))
+    return hazards(together, None, log.step)

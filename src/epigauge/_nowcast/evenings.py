@@ -14,7 +14,7 @@ from epigauge._data.dataset import Dataset
 from epigauge._data.series import Series
 from epigauge._nowcast import tail
 from epigauge._nowcast.development import Development, development
-from epigauge._nowcast.expected import spread
+from epigauge._nowcast.expected import CHECKED_AFTER, spread
 from epigauge._nowcast.triangle import FEW, LONGEST_DELAY, is_revised
 
 LENGTH = 112  # days in each evening's row
@@ -47,17 +47,15 @@ def moved(rows: Floats, days: Ints) -> Floats:
 def evenings(dataset: Dataset, name: str, region: str) -> Evenings:
     series = dataset.series(name, region)
     make = _from_log if is_revised(dataset, name) else _from_one_version
-    return dataset.once(("evenings", name, region), lambda: make(dataset, name, region, series))
+    key = ("evenings", name, region)
+    return dataset.once(key, lambda: make(dataset, name, region, series), bulky=True)
 
 
 def latest(dataset: Dataset, name: str, region: str) -> Evenings:
-    """As `evenings`, but only the last row may be read. A log's earlier rows cost far more."""
-    if not is_revised(dataset, name):
-        return evenings(dataset, name, region)
+    """The last row of `evenings` alone, at a small part of the cost."""
     series = dataset.series(name, region)
-    return dataset.once(
-        ("latest", name, region), lambda: _from_log(dataset, name, region, series, 1)
-    )
+    make = _from_log if is_revised(dataset, name) else _from_one_version
+    return dataset.once(("latest", name, region), lambda: make(dataset, name, region, series, True))
 
 
 def first_evening(dataset: Dataset) -> date | None:
@@ -84,35 +82,43 @@ def exported(dataset: Dataset, name: str) -> int:
     return (last - dataset.start).days
 
 
-def _from_one_version(dataset: Dataset, name: str, region: str, series: Series) -> Evenings:
-    as_cleaned = series.trailing(LENGTH)
-    rows, days = as_cleaned, np.arange(len(series.raw))
-    none = np.zeros(len(days), dtype=np.int64)
-    found = Evenings(rows, none, np.zeros(len(days)), series.reported, none > 0, none, "shape")
-    lag = days - np.maximum.accumulate(np.where(series.reported, days, 0))
-    usable = np.ones(len(days))
+def _from_one_version(
+    dataset: Dataset, name: str, region: str, series: Series, last_only: bool = False
+) -> Evenings:
+    days, shown = np.arange(len(series.raw)), slice(-1 if last_only else 0, None)
+    rows = as_cleaned = (
+        trailing(series.values[-LENGTH:], LENGTH)[shown] if last_only else series.trailing(LENGTH)
+    )
+    none = np.zeros(len(rows), dtype=np.int64)
+    found = Evenings(
+        rows, none, np.zeros(len(rows)), series.reported[shown], none > 0, none, "shape"
+    )
+    reports = np.maximum.accumulate(np.where(series.reported, days, 0))[shown]
+    lag = days[shown] - reports
     if (stated := stated_share(dataset, name)) is not None:
         share = stated[(exported(dataset, name) - days).clip(0, LONGEST_DELAY)]
         usable = np.where(share >= TOO_INCOMPLETE, 1 / np.maximum(share, 1e-9), np.nan)
-        to_come = np.nan_to_num(trailing(np.where(np.isnan(usable), np.nan, 1 - share), 7))
+        to_come = np.nan_to_num(trailing(np.where(np.isnan(usable), np.nan, 1 - share), 7)[shown])
         found = replace(found, basis="stated delay", sd=_STATED_SD * to_come.mean(axis=1))
+        rows = rows * trailing(usable, LENGTH)[shown]
     elif first := dataset.incomplete_from(name, region):
         at = max((first - dataset.start).days, 0)
-        usable[max(at + 1 - max(int(series.days[at]), 1), 0) :] = np.nan
+        usable = np.where(days > at - max(int(series.days[at]), 1), np.nan, 1)
         found = replace(found, basis="flag")
+        rows = rows * trailing(usable, LENGTH)[shown]
     elif name in FLOWS and dataset.settings.cleaning.enabled:
-        ended = moved(rows, lag)
-        weekly = series.days[days - lag] >= 7
+        ended = moved(rows, lag)[:, -tail.HISTORY :]
+        weekly = series.days[reports] >= 7
         short = none.copy()
         for kind in set(weekly.tolist()):
             short[weekly == kind] = tail.incomplete_days(ended[weekly == kind], kind)
-        rows = np.where(
-            (np.arange(LENGTH)[::-1] < (lag + short)[:, None]) & (short > 0)[:, None], np.nan, rows
-        )
-    rows = rows * trailing(usable, LENGTH)
+        if short.any():
+            rows = np.where(
+                np.arange(LENGTH)[::-1] < ((lag + short) * (short > 0))[:, None], np.nan, rows
+            )
     usable_lag = _lag(rows)
-    before = _lag(as_cleaned) if np.isnan(rows[:, -1]).any() else usable_lag
-    held = np.maximum(before - lag, 0) * _held(series)
+    before = usable_lag if rows is as_cleaned else _lag(as_cleaned)
+    held = np.maximum(before - lag, 0) * _held(series)[shown]
     return replace(found, rows=rows, lag=usable_lag, set_aside=usable_lag - before + held)
 
 
@@ -125,46 +131,38 @@ def _held(series: Series) -> Bools:
 
 
 def _lag(rows: Floats) -> Ints:
-    known = np.isfinite(rows[:, ::-1])
-    return np.where(known.any(axis=1), known.argmax(axis=1), 0)
+    lag = np.zeros(len(rows), dtype=np.int64)
+    late = np.isnan(rows[:, -1])
+    lag[late] = np.isfinite(rows[late, ::-1]).argmax(axis=1)
+    return lag
 
 
 def _from_log(
-    dataset: Dataset, name: str, region: str, series: Series, last_releases: int = 0
+    dataset: Dataset, name: str, region: str, series: Series, last_only: bool = False
 ) -> Evenings:
-    recent = bool(last_releases and series.reported[-LENGTH:].any())
-    found = dataset.once(
-        ("development", name, region, recent),
-        lambda: development(dataset, name, region, recent=recent),
-    )
+    recent = bool(last_only and series.reported[-LENGTH:].any())
+    found = development(dataset, name, region, recent=recent)
     log, count = found.log, len(dataset.dates)
     offset = (log.first_date - dataset.start).days
     periods = np.flatnonzero((log.released >= 0) & np.isfinite(found.found.known).any(axis=1))
-    periods = periods[-last_releases:]
+    periods = periods[-1:] if last_only else periods
     released = (log.released[periods] + offset).clip(0, count - 1)
-    rows, sd = np.full((count, LENGTH), np.nan), np.zeros(count)
-    week = spread(found.found, log.step, 7 // log.step)
-    final = _usable(found)
-    for period, first, until in zip(periods, released, np.append(released, count)[1:], strict=True):
-        known = np.flatnonzero(np.isfinite(final[period]))
-        if not len(known):
-            continue
-        last = offset + int(period) * log.step
-        daily = _daily(dataset, name, series, final[period], last, log.step)
-        days = np.arange(first, until)[:, None] + np.arange(1 - LENGTH, 1) - last + len(daily) - 1
-        inside = (days >= 0) & (days < len(daily))
-        rows[first:until] = np.where(inside, daily[days.clip(0, len(daily) - 1)], np.nan)
-        size = week.known[period, known[0]] + week.to_come[period, known[0]]
-        # Counting noise is each method's own concern.
-        beyond = week.sd[period, known[0]] ** 2 - np.abs(week.to_come[period, known[0]])
-        sd[first:until] = np.sqrt(max(beyond, 0)) / (abs(size) + 1)
-    news = np.isin(np.arange(count), released)
-    hindsight = np.zeros(count, dtype=bool)
+    ends, final = offset + periods * log.step, _usable(found)[periods]
+    # A border of NaN serves the evenings before the first release, and days out of reach.
+    daily = np.pad(_daily(dataset, name, series, final, ends, log.step), 1, constant_values=np.nan)
+    shown = np.arange(count - 1 if last_only else 0, count)
+    in_force = np.searchsorted(released, shown, side="right")
+    ahead = shown - np.append(0, ends)[in_force]
+    columns = ahead[:, None] + np.arange(-LENGTH, 0) + daily.shape[1] - 1
+    rows = daily[in_force[:, None], columns.clip(0, daily.shape[1] - 1)]
+    sd = np.append(0, _sd_of_last_week(found, periods, np.isfinite(final)))[in_force]
+    news = np.isin(shown, released)
+    hindsight = np.zeros(len(shown), dtype=bool)
     opened = first_evening(dataset)
     if (
         name in dataset.revised
         and opened
-        and not last_releases
+        and not last_only
         and len(released)
         and released[0] == (opened - dataset.start).days
     ):
@@ -181,9 +179,19 @@ def _from_log(
         np.minimum(sd, 1),
         news,
         hindsight,
-        np.zeros(count, dtype=np.int64),
+        np.zeros(len(shown), dtype=np.int64),
         "revisions",
     )
+
+
+def _sd_of_last_week(found: Development, periods: Ints, usable: Bools) -> Floats:
+    """Of its log, in each of `periods`. Counting noise is each method's own concern."""
+    step, newest = found.log.step, usable.argmax(axis=1)
+    needed = int(newest.max(initial=0)) + (7 + CHECKED_AFTER) // step + 1
+    week = spread(found.found.youngest(needed), step, 7 // step)
+    known, to_come, sd = (v[periods, newest] for v in (week.known, week.to_come, week.sd))
+    beyond = np.sqrt(np.maximum(sd**2 - np.abs(to_come), 0))
+    return np.asarray(beyond / (np.abs(known + to_come) + 1) * usable.any(axis=1))
 
 
 def _usable(found: Development) -> Floats:
@@ -199,15 +207,17 @@ def _usable(found: Development) -> Floats:
 
 
 def _daily(
-    dataset: Dataset, name: str, series: Series, by_age: Floats, last: int, step: int
+    dataset: Dataset, name: str, series: Series, by_age: Floats, ends: Ints, step: int
 ) -> Floats:
-    """One evening's values day by day, the last of them on day `last` of the calendar."""
+    """Each release's values day by day, the last of them on day `ends` of the calendar."""
     if step > 1:
-        return np.repeat(np.maximum(by_age[::-1], 0) / (step if name in FLOWS else 1), step)
-    raw = by_age[::-1]
+        return np.repeat(np.maximum(by_age[:, ::-1], 0) / (step if name in FLOWS else 1), step, 1)
+    daily = by_age[:, ::-1].copy()
     if name not in dataset.revised:  # a line list's events are dated when they happened
-        return raw
-    first = last + 1 - len(raw)
-    days = np.pad(series.days, (max(-first, 0), 0))[max(first, 0) :][: len(raw)]
-    lengths = np.where(np.isnan(raw), 0, np.maximum(days, 1))
-    return clean(name, raw, lengths, dataset.day(first), dataset.settings.cleaning).values
+        return daily
+    for raw, last in zip(daily, ends.tolist(), strict=True):
+        first = last + 1 - len(raw)
+        days = np.append(np.zeros(max(-first, 0), int), series.days[max(first, 0) :])[: len(raw)]
+        lengths = np.where(np.isnan(raw), 0, np.maximum(days, 1))
+        raw[:] = clean(name, raw, lengths, dataset.day(first), dataset.settings.cleaning).values
+    return daily

@@ -3,15 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
-from epigauge._arrays import Bools, Floats, known_mean, lagged, ratio
+from epigauge._arrays import Bools, Floats, discounted, known_mean, lagged, ratio
 from epigauge._nowcast.triangle import FEW
 
 _TREND_SD = 0.1  # of a date's final count around what the dates before it suggest
 _DELAY_SD = 0.5  # of the log odds that a report has come, on one date
 _PRIOR_SD, _PRIOR_WEIGHT = 0.3, 2.0  # of the reports to come; and the weeks of errors it is worth
-_CHECKED_AFTER = 14  # days
+CHECKED_AFTER = 14  # days
 _LEARNING = 7  # days
 _ERROR_HALF_LIFE = 28.0  # days
 _UNCHECKED = 0.1  # relative SD that no past error shows, as the longest delays are not yet seen
@@ -30,6 +29,9 @@ class Expected:
     @property
     def final(self) -> Floats:
         return np.nan_to_num(self.known) + (1 - self.share) * self.level
+
+    def youngest(self, ages: int) -> "Expected":
+        return Expected(self.known[:, :ages], self.share[:, :ages], self.level[:, :ages])
 
 
 def expected(known: Floats, share: Floats, step: int) -> Expected:
@@ -65,7 +67,9 @@ def _trend(earlier: Floats, step: int) -> tuple[Floats, Floats]:
 
 def window_sums(values: Floats, length: int) -> Floats:
     """Column a: the sum of ages a to a + length - 1."""
-    running = np.cumsum(np.pad(values, ((0, 0), (1, length - 1))), axis=1)
+    running = np.zeros((len(values), values.shape[1] + length))
+    running[:, 1 : 1 + values.shape[1]] = values
+    np.cumsum(running, axis=1, out=running)
     return running[:, length:] - running[:, :-length]
 
 
@@ -80,6 +84,8 @@ class Spread:
 
     def quantiles(self, evening: int, ages: np.ndarray, levels: Floats) -> Floats:
         """What is to come is log-t, and shifted where corrections can outweigh it."""
+        from scipy.special import stdtrit
+
         known, to_come, sd = (v[evening, ages, None] for v in (self.known, self.to_come, self.sd))
         room = np.maximum(to_come, (2.5 if self.falls[evening] else 0.8) * sd) + 1e-9
         logs = stdtrit(_DEGREES, levels) * np.arcsinh(0.85 * sd / room)
@@ -96,7 +102,7 @@ def spread(
     """
     known = window_sums(np.nan_to_num(found.known), length)
     to_come = window_sums((ceiling - found.share) * found.level, length)
-    wait = _CHECKED_AFTER // step
+    wait = CHECKED_AFTER // step
     then = Expected(*(lagged(v, wait)[:, :-wait] for v in (found.known, found.share, found.level)))
     # The delay as it was believed then. Ages that are a whole number of weeks apart are alike.
     later = lagged(found.share, wait)[:, wait:]
@@ -111,10 +117,7 @@ def spread(
     valid = begun & (begun.cumsum(axis=0) > _LEARNING // step) & (size > 0) & checked
     weight = valid * size / (size + noise / _PRIOR_SD**2) * step / 7
     error = np.sqrt(np.maximum((came - due) ** 2 - 0.5 * noise, 0) / (size + 1e-9)).clip(0, 4)
-    errors, weights = weight * error, weight
-    for row in range(1, len(errors)):
-        for sums in (errors, weights):
-            sums[row] += 0.5 ** (step / _ERROR_HALF_LIFE) * sums[row - 1]
+    errors, weights = (discounted(v, _ERROR_HALF_LIFE / step) for v in (weight * error, weight))
     relative = (1.25 * errors + _PRIOR_WEIGHT * _PRIOR_SD) / (weights + _PRIOR_WEIGHT)
     relative = np.hypot(np.pad(relative, ((0, 0), (0, wait)), mode="edge"), _UNCHECKED)
     sd = np.hypot(

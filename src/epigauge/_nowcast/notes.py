@@ -21,7 +21,7 @@ def about_the_end(dataset: Dataset, name: str, known: Evenings) -> Note | None:
         }.get(known.basis, "or a holiday has held them up")
         last = f"The last {days} days of {label} are" if days > 1 else f"The last day of {label} is"
         remedy = "" if known.basis == "stated delay" else f" {KEEP_EXPORTS.format(name)}"
-        usable = dataset.day(len(known.lag) - 1 - known.lag[-1])
+        usable = dataset.day(len(dataset.dates) - 1 - known.lag[-1])
         return Note(
             f"{last} incomplete, {why}. Only the days to {usable} were used.{remedy}", "warning"
         )

@@ -56,7 +56,7 @@ def _without_incomplete_days(dataset: Dataset) -> Dataset:
         log = log.join(
             dataset.flagged, on=dataset.flagged.columns, how="anti", maintain_order="left"
         )
-    for name in set(dataset.settings.nowcast.delay) & set(log["series"].unique()):
+    for name in (name for name in dataset.settings.nowcast.delay if name in log["series"]):
         stated = stated_share(dataset, name)
         age = (dataset.day(exported(dataset, name)) - pl.col("date")).dt.total_days()
         share = pl.lit(pl.Series(stated)).gather(age.clip(0, LONGEST_DELAY))
@@ -74,9 +74,7 @@ def _without_incomplete_days(dataset: Dataset) -> Dataset:
 
 
 def _still_to_come(dataset: Dataset, name: str, region: str, day: date) -> pl.DataFrame:
-    found = dataset.once(
-        ("development", name, region, False), lambda: development(dataset, name, region)
-    )
+    found = dataset.once(("development", name, region), lambda: development(dataset, name, region))
     log = found.log
     period = int(
         np.flatnonzero((log.released >= 0) & (log.released <= (day - log.first_date).days)).max(

@@ -12,7 +12,7 @@ from epigauge._data.dataset import Dataset
 from epigauge._data.inputs.history import event_log
 from epigauge._messages import CannotTellError, InputError
 from epigauge._nowcast.development import Development, development
-from epigauge._nowcast.evenings import evenings, exported, stated_share
+from epigauge._nowcast.evenings import exported, latest, stated_share
 from epigauge._nowcast.expected import expected, spread
 from epigauge._nowcast.notes import KEEP_EXPORTS, about_the_end
 from epigauge._nowcast.triangle import Log, is_revised
@@ -65,8 +65,8 @@ def nowcast(dataset: Dataset, name: str, region: str, origins: list[date]) -> No
     if settings.max_delay is not None:
         ceiling = _ceiling(found, settings.max_delay)
     checked = is_revised(dataset, name) or bool(event_of(dataset, name))
-    sums = spread(found.found, step, length, ceiling, checked=checked)
     back = np.arange(_BACK[step] if settings.back is None else settings.back, -1, -1)
+    sums = spread(found.found, step, length, ceiling, checked=checked)
     parts = []
     for origin in origins:
         released = np.flatnonzero(
@@ -163,7 +163,7 @@ def _developed(dataset: Dataset, name: str, region: str) -> Development:
     if is_revised(dataset, name):
         return development(dataset, name, region)
     if (stated := stated_share(dataset, name)) is None:
-        seen = about_the_end(dataset, name, evenings(dataset, name, region))
+        seen = about_the_end(dataset, name, latest(dataset, name, region))
         raise CannotTellError(
             seen.text
             if seen

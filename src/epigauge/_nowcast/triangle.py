@@ -7,11 +7,12 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
+from numpy.lib.stride_tricks import as_strided
 
 from epigauge._arrays import Bools, Floats, Ints, known_mean, lagged, trailing
 from epigauge._data.catalogue import ADDITIVE, FLOWS
 from epigauge._data.dataset import Dataset
-from epigauge._data.schema import SURVEY
+from epigauge._data.schema import EPOCH, SURVEY
 from epigauge._data.series import cadence
 from epigauge._data.sums import SMALL
 
@@ -19,7 +20,6 @@ LONGEST_DELAY = 140  # days; later reports are taken to be none
 FEW = 10  # in a period; with fewer, a date without a row has had no reports
 _MOST_CORRECTED = 0.1  # of a count, as far as the usual delay goes
 _RELEASES, _LUMP = 14, 2.0  # that show what is usual, and how many times that is too much
-_EPOCH = date(1970, 1, 1)
 _DATED_BY_EVENT = ("admissions", "admissions_undetected", "deaths", "recovered")
 _NOMINAL = 300.0  # a rate or a share is scaled to about this, where counting noise matters little
 
@@ -108,9 +108,11 @@ def _without_lumps(reported: Floats, at_risk: Floats, released: Bools) -> Floats
 
 
 def _by_evening(by_date: np.ndarray, fill: float) -> np.ndarray:
+    """[j, a] is `by_date`[j - a, a]."""
     length, ages = by_date.shape
     padded = np.concatenate([np.full((ages, ages), fill, by_date.dtype), by_date])
-    return np.asarray(padded[ages + np.arange(length)[:, None] - np.arange(ages), np.arange(ages)])
+    down, across = padded.strides
+    return as_strided(padded[ages:], (length, ages), (down, across - down)).copy()
 
 
 def is_revised(dataset: Dataset, name: str) -> bool:
@@ -136,7 +138,7 @@ def log_of(rows: pl.DataFrame, name: str, as_of: date, longest: int = LONGEST_DE
     if step > 1 and name not in FLOWS:  # of earlier daily levels, one a week
         rows = rows.filter((pl.col("date").to_physical() - first) % step == 0)
     releases = rows["as_of"].unique().sort().to_physical().to_numpy().astype(np.int64) - first
-    today = (as_of - _EPOCH).days - first
+    today = (as_of - EPOCH).days - first
     # Weeks that are revised every day are compared at today's weekday.
     often = step > 1 and len(releases) > 3 and np.median(np.diff(releases[:9])) < 4
     shift = -(today + 1) % step if often else 0
@@ -153,7 +155,7 @@ def log_of(rows: pl.DataFrame, name: str, as_of: date, longest: int = LONGEST_DE
     np.maximum.at(latest, (rows["period"] + rows["age"]).to_numpy(), rows["period"].to_numpy())
     changes = {str(key[0]): own for key, own in rows.partition_by("region", as_dict=True).items()}
     ages = max(longest, LONGEST_DELAY) // step + 1
-    first_date = _EPOCH + timedelta(days=first)
+    first_date = EPOCH + timedelta(days=first)
     return Log(
         changes, step, first_date, released, np.maximum.accumulate(latest), ages, name in ADDITIVE
     )

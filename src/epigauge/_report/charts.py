@@ -4,10 +4,12 @@ The report and `plot` both draw these.
 """
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from datetime import date, timedelta
 
+import numpy as np
 import polars as pl
 
 from epigauge._data.catalogue import BEDS, CATALOGUE, SHARES, SIGNALS
@@ -185,14 +187,18 @@ def fan(
     period = forecast["period"][0] if "period" in forecast.columns else "day"
     levels = {"median": 0.5, "lower_95": 0.025, "upper_95": 0.975, "lower_50": 0.25}
     levels["upper_50"] = 0.75
-    table = forecast.group_by(date="target_date").agg(
-        pl.col("value").filter(pl.col("quantile").round(4) == level).first().alias(name)
-        for name, level in levels.items()
-    )
+    dates, row = np.unique(forecast["target_date"].to_numpy(), return_inverse=True)
+    quantiles, values = (forecast[name].to_numpy() for name in ("quantile", "value"))
+    columns = {name: np.full(len(dates), np.nan) for name in levels}
+    for name, level in levels.items():
+        own = np.flatnonzero(quantiles.round(4) == level)[::-1]  # so that the first of two stays
+        columns[name][row[own]] = values[own]
+    table = pl.DataFrame({"date": dates, **columns}, nan_to_null=True)
     if observed is not None:
         table = table.join(observed, on="date", how="full", coalesce=True)
     if unchanged is not None:
         table = table.join(unchanged.select(date="target_date", unchanged="value"), "date", "left")
+    table = table.sort("date")
     bands = (("lower_95", "upper_95"), ("lower_50", "upper_50"))
     traces = [
         Trace("observed", labels[0], INK, "points"),
@@ -275,11 +281,12 @@ def compared(
 
 def _fan_top(table: pl.DataFrame, capacity: float | None) -> float | None:
     """Where to cut off a fan whose far tail would flatten all else. Its first half stays whole."""
-    uppers = table.sort("date")["upper_95"].drop_nulls().to_list()
-    others = table.select(pl.col("^(upper_50|observed)$").max().fill_null(0)).row(0)
-    line = table.sort("date").get_column("unchanged", default=pl.Series([0])).drop_nulls().to_list()
+    uppers, line = (
+        [value for value in column if value is not None]
+        for column in (table["upper_95"], table.get_column("unchanged", default=pl.Series([0])))
+    )
     halves = (*uppers[: (len(uppers) + 1) // 2], *line[: (len(line) + 1) // 2])
-    top = 1.15 * max(*halves, *others, capacity or 0)
+    top = 1.15 * max(*halves, _highest(table, "upper_50|observed"), capacity or 0)
     return top if max(*uppers, *line) > 1.2 * top > 0 else None
 
 
@@ -291,7 +298,8 @@ def _capacity(beds: float | None, highest: float = math.inf) -> list[Spec]:
 
 
 def _highest(table: pl.DataFrame, columns: str) -> float:
-    return float(max(table.select(pl.col(f"^({columns})$").max().fill_null(0)).row(0)))
+    chosen = (table[name].to_numpy() for name in table.columns if re.fullmatch(columns, name))
+    return float(max(np.nanmax(values, initial=0) for values in chosen))
 
 
 def _top(table: pl.DataFrame, column: str) -> float:

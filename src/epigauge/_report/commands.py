@@ -2,8 +2,11 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +16,7 @@ from epigauge._api.read import Options, for_each_disease, open_datasets
 from epigauge._api.simulate import demo_dataset
 from epigauge._data.dataset import Dataset
 from epigauge._data.write import table_bytes
+from epigauge._evaluation.helpers import Helpers
 from epigauge._files import check_folder, write_folder
 from epigauge._messages import Advance, InputError, Note
 from epigauge._report.page import opening_of, page
@@ -20,8 +24,10 @@ from epigauge._report.summary import summary
 from epigauge._report.vega import NO_CHARTS, vega_script
 from epigauge._result import Result
 from epigauge._situation.gather import Situation, beds_together, gather_situation
+from epigauge._situation.track_record import MANY
 
 _FIRST = ("covid-19", "influenza", "rsv")
+_MOST_HELPERS = 4  # one for each date of the track record
 PAGE, SUMMARY = "index.html", "summary.json"
 # Without its index, such a table is the same reason on every day: megabytes that say nothing.
 _INDEXES = {"risk": "score", "risk_continuous": "continuous_index"}
@@ -117,11 +123,21 @@ def write_report(
 ) -> Written:
     inputs = [source.path for one in datasets for source in one.sources if source.path]
     check_folder(folder, (PAGE, SUMMARY), inputs)
+    views = sum(len(one.regions) for one in datasets)
+    with closing(Helpers(_MOST_HELPERS if views >= MANY else 0, __name__)) as helpers:
+        written, files = _contents(datasets, advance, helpers, truth)
+    write_folder(folder, files, inputs)
+    return written
+
+
+def _contents(
+    datasets: Sequence[Dataset], advance: Advance, helpers: Helpers, truth: pl.DataFrame | None
+) -> tuple[Written, dict[str, bytes]]:
     situations = []
     datasets = sorted(datasets, key=lambda one: one.disease not in _FIRST)
 
     def answered(dataset: Dataset) -> Result:
-        situations.append(situation := gather_situation(dataset, advance, truth))
+        situations.append(situation := gather_situation(dataset, advance, helpers, truth))
         said = opening_of(situation.regions[0]).warnings
         tables = {
             name: table
@@ -134,8 +150,9 @@ def write_report(
     advance("Writing the page", 0, 1)
     beds = beds_together(situations) if len(situations) > 1 else None
     tables = result.tables | ({} if beds is None else {"beds_together": beds})
-    files = {f"tables/{name}.csv": table_bytes(table, ".csv") for name, table in tables.items()}
-    files |= {SUMMARY: summary(situations, beds), PAGE: page(situations, beds).encode()}
-    write_folder(folder, files, inputs)
+    with ThreadPoolExecutor(1) as writer:
+        texts = writer.map(partial(table_bytes, extension=".csv"), tables.values())
+        files = {SUMMARY: summary(situations, beds), PAGE: page(situations, beds, helpers).encode()}
+    files = {f"tables/{name}.csv": text for name, text in zip(tables, texts, strict=True)} | files
     undrawn = [] if vega_script().result() else [Note(NO_CHARTS, "warning")]
-    return Written(situations, tables, result.notes + undrawn)
+    return Written(situations, tables, result.notes + undrawn), files

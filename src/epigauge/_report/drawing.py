@@ -10,8 +10,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+import numpy as np
 import polars as pl
 
+from epigauge._arrays import Bools
 from epigauge._report.style import BLUE, DASHES, INK, Spec
 
 _SHORT_NUMBER = (
@@ -67,7 +69,7 @@ def over_time(
     drawn = [(trace, axis) for trace in traces if has_values(table, trace.column)]
     drawn += [right] if right else []
     columns = list(dict.fromkeys(name for trace, _ in drawn for name in trace.columns))
-    table = _trimmed(table.select("date", *columns).sort("date"), columns)
+    table = _trimmed(table[["date", *columns]], columns)
     layers = [guide for guide in guides if "mark" in guide]  # shading goes behind, lines in front
     below = ["0"]
     for trace, _ in drawn[: -1 if right else None]:
@@ -120,11 +122,19 @@ def has_values(table: pl.DataFrame, column: str) -> bool:
     return column in table.columns and table[column].count() > 0
 
 
+def given(column: pl.Series) -> Bools:
+    """Where a number is not null. A page asks very often, and this is quicker than a query."""
+    return np.asarray(~np.isnan(column.to_numpy().astype(float)))
+
+
 def _trimmed(table: pl.DataFrame, columns: list[str]) -> pl.DataFrame:
-    """Without the empty rows at the start. Those at the end show that an estimate is missing."""
-    if not columns:
+    """In order, from the first value. Empty rows at the end show that an estimate is missing."""
+    if not any(has_values(table, name) for name in columns):
         return table.clear()
-    return table.filter(pl.any_horizontal(pl.col(columns).is_not_null()).cum_max())
+    table = table if table["date"].is_sorted() else table.sort("date")
+    return table.slice(
+        min(int(given(table[name]).argmax()) for name in columns if has_values(table, name))
+    )
 
 
 def date_axis(dates: pl.Series) -> Spec:
@@ -163,9 +173,11 @@ def _y(axis: Axis, side: str = "left") -> Spec:
 def _marks(trace: Trace, table: pl.DataFrame, below: str = "0") -> list[Spec]:
     paint = {"color": trace.colour, "clip": True}
     value: Spec = {"y": {"field": trace.column}}
-    days = table.drop_nulls(trace.column)["date"].diff().dt.total_days()
+    days = table["date"].to_numpy()[given(table[trace.column])].astype(int)
     # A gap in a daily series breaks its line; a weekly one is joined across the days between.
-    steps: list[Spec] = [] if days.min() == 1 else [{"filter": f"isValid(datum.{trace.column})"}]
+    steps: list[Spec] = (
+        [] if (np.diff(days) == 1).any() else [{"filter": f"isValid(datum.{trace.column})"}]
+    )
     if trace.mark == "stack":
         top = f"isValid(datum.{trace.column}) ? {below} + datum.{trace.column} : null"
         steps += [{"calculate": below, "as": "below"}, {"calculate": top, "as": "above"}]

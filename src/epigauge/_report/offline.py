@@ -16,7 +16,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup, escape
 
 from epigauge._arrays import Bools, Floats
-from epigauge._report.drawing import Chart
+from epigauge._report.drawing import Chart, given
 from epigauge._report.numbers import day
 from epigauge._report.vega import vega_script
 
@@ -25,8 +25,7 @@ _SET_APART = re.compile(r"`(?P<name>[^`]+)`|(?<!\S)(?P<flag>--[a-z-]+)|(?<![\w-]
 
 def render(template: str, **values: object) -> str:
     """A page or a part of one. Every value is escaped unless the template says otherwise."""
-    shared = {"version": version("epigauge"), "vega": lambda: vega_script().result() or ""}
-    return _templates().get_template(template).render(shared | values)
+    return _templates().get_template(template).render(values)
 
 
 @cache
@@ -39,6 +38,7 @@ def _templates() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
+    templates.globals.update(version=version("epigauge"), vega=lambda: vega_script().result() or "")
     templates.filters["prose"] = _prose
     return templates
 
@@ -73,8 +73,10 @@ def compact(chart: Chart, thin: bool = False) -> dict[str, Any]:
         days = columns["date"].to_physical().to_numpy()
         if thin and len(days) > 120 and np.median(np.diff(days)) == 1:
             # The weekday on which a weekly column has its values.
-            filled = sum(column.is_not_null().to_numpy() * 1 for column in columns.values())
-            weekday = np.bincount(days % 7, filled).argmax()
+            filled = sum(
+                given(column) * 1 for column in columns.values() if column.dtype.is_numeric()
+            )
+            weekday = np.bincount(days % 7, filled + np.ones(len(days))).argmax()
             kept = (days % 7 == weekday) | (days > days.max() - 56)
         columns["date"] = pl.Series(np.diff(days[kept], prepend=0))
     return {

@@ -2,12 +2,15 @@
 
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
 from typing import Any
 
 import polars as pl
 
 from epigauge._data.schema import ALL
+from epigauge._evaluation.helpers import Helpers
 from epigauge._report import appendix, epidemic, hospitals, surveillance
 from epigauge._report.blocks import CannotTell, Section
 from epigauge._report.models import models
@@ -18,6 +21,7 @@ from epigauge._report.overview import disease_of, overview
 from epigauge._report.season import season
 from epigauge._report.style import STYLE
 from epigauge._report.vega import NO_CHARTS, vega_script
+from epigauge._settings.project import Event
 from epigauge._situation.gather import Regional, Situation
 
 _LINKS = {"missing": "What to add", "nowcast": "Late reports"}
@@ -25,38 +29,56 @@ _PERIODS = {365: "Last year", 182: "Last 6 months", 56: "Last 8 weeks"}
 
 
 _THIN_FROM = 40  # views, from which all but each disease's first keep one day a week of the past
+_LOT = 12  # views that a helper draws at a time
 _REMEDY = re.compile(r"\b(Add|Set) ")
 
 
-def page(situations: Sequence[Situation], beds: pl.DataFrame | None = None) -> str:
+@dataclass(frozen=True)
+class View:
+    """All that one region's part of the page needs."""
+
+    key: str
+    region: Regional
+    disease: str
+    place: str
+    context: list[str]
+    as_of: date
+    events: Sequence[Event]
+    thin: bool
+
+
+def page(situations: Sequence[Situation], beds: pl.DataFrame | None, helpers: Helpers) -> str:
     first, dataset = situations[0], situations[0].dataset
     thin = sum(len(situation.regions) for situation in situations) >= _THIN_FROM
+    views = [_views(situation, at, thin) for at, situation in enumerate(situations)]
+    others = [view for own in views for view in own[1:]]
+    lots = [
+        helpers.start(partial(_packed, others[at : at + _LOT]))
+        for at in range(0, len(others), _LOT)
+    ]
     diseases, regions = [], {}
-    for at, situation in enumerate(situations):
+    for situation, (leading, *_) in zip(situations, views, strict=True):
         last = [
             appendix.regions(situation),
             appendix.data(situation),
             appendix.assumptions(situation),
         ]
         shared = [*models(situation), *filter(None, last)]
-        for rank, region in enumerate(situation.regions):
-            sections = _sections(situation, region)
-            text = _region(situation, region, sections)
-            charts = _charts(sections, thin and rank > 0)
-            regions[f"{at}-{rank}"] = pack({"html": text, "charts": charts})
-            if rank == 0:
-                diseases.append(
-                    {
-                        "leading": text,
-                        "contents": [
-                            (part.name, _LINKS.get(part.name, part.name.capitalize()))
-                            for part in (*sections, *shared)
-                        ],
-                        "places": [region.title for region in situation.regions],
-                        "appendix": render("appendix.html", sections=shared),
-                        "charts": _charts(shared),
-                    }
-                )
+        sections, text, regions[leading.key] = _drawn(leading)
+        diseases.append(
+            {
+                "leading": text,
+                "contents": [
+                    (part.name, _LINKS.get(part.name, part.name.capitalize()))
+                    for part in (*sections, *shared)
+                ],
+                "places": [region.title for region in situation.regions],
+                "appendix": render("appendix.html", sections=shared),
+                "charts": _charts(shared),
+            }
+        )
+    for lot in lots:
+        regions |= lot()
     several = len(situations) > 1
     subject = listed([disease_of(one) for one in situations if one.dataset.disease] or [""])
     place = _place(first, first.regions[0])
@@ -85,8 +107,29 @@ def opening_of(region: Regional) -> Opening:
     )
 
 
-def _sections(situation: Situation, region: Regional) -> list[Section]:
-    events = situation.dataset.settings.event
+def _views(situation: Situation, at: int, thin: bool) -> list[View]:
+    dataset, views = situation.dataset, []
+    title, events, disease = dataset.settings.title, dataset.settings.event, disease_of(situation)
+    for rank, region in enumerate(situation.regions):
+        place = _place(situation, region)
+        context = [words for words in (title != place and title, _rank(situation, rank)) if words]
+        key, thinned = f"{at}-{rank}", thin and rank > 0
+        views.append(View(key, region, disease, place, context, dataset.as_of, events, thinned))
+    return views
+
+
+def _packed(views: Sequence[View]) -> dict[str, str]:
+    return {view.key: _drawn(view)[2] for view in views}
+
+
+def _drawn(view: View) -> tuple[list[Section], str, str]:
+    """Its sections, its HTML, and that packed with its charts."""
+    sections = _sections(view.region, view.events)
+    text = _region(view, sections)
+    return sections, text, pack({"html": text, "charts": _charts(sections, view.thin)})
+
+
+def _sections(region: Regional, events: Sequence[Event]) -> list[Section]:
     early = [
         epidemic.alerts(region),
         epidemic.infections(region, events),
@@ -126,30 +169,28 @@ def _supported(sections: Iterable[Section | None]) -> list[Section]:
     return kept + ([Section("missing", "What to add", list(rows))] if rows else [])
 
 
-def _region(situation: Situation, region: Regional, sections: list[Section]) -> str:
-    place, title = _place(situation, region), situation.dataset.settings.title
-    words, shown = opening_of(region), {section.name for section in sections}
+def _region(view: View, sections: list[Section]) -> str:
+    words, shown = opening_of(view.region), {section.name for section in sections}
     tiles = [
         tile if tile.section in shown else replace(tile, section="missing") for tile in words.tiles
     ]
     return render(
         "region.html",
-        disease=disease_of(situation),
-        place=place,
-        context=[words for words in (title != place and title, _rank(situation, region)) if words],
-        as_of=situation.dataset.as_of,
-        as_of_in_words=day(situation.dataset.as_of),
+        disease=view.disease,
+        place=view.place,
+        context=view.context,
+        as_of=view.as_of,
+        as_of_in_words=day(view.as_of),
         opening=replace(words, tiles=tiles),
         sections=sections,
     )
 
 
-def _rank(situation: Situation, region: Regional) -> str | None:
-    ranked = [other.name for other in situation.regions[int(situation.whole) :]]
-    if not situation.ranked_by or len(ranked) < 2 or region.name not in ranked:
+def _rank(situation: Situation, at: int) -> str | None:
+    rank, ranked = at + 1 - situation.whole, len(situation.regions) - situation.whole
+    if not situation.ranked_by or ranked < 2 or not rank:
         return None
-    measure = appendix.unit_of_ranking(situation.ranked_by).lower()
-    return f"ranked {ranked.index(region.name) + 1} of {len(ranked)} by {measure}"
+    return f"ranked {rank} of {ranked} by {appendix.unit_of_ranking(situation.ranked_by).lower()}"
 
 
 def _place(situation: Situation, region: Regional) -> str:

@@ -11,7 +11,7 @@ from epigauge._data.catalogue import ADDITIVE, FLOWS
 from epigauge._data.dataset import Dataset
 from epigauge._data.schema import ALL
 from epigauge._messages import CannotTellError
-from epigauge._nowcast.evenings import evenings
+from epigauge._nowcast.evenings import latest
 from epigauge._result import Result, for_each_region
 from epigauge._situation.recent import main_series
 
@@ -48,7 +48,7 @@ def _of_region(
     name = main_series([n for n in having if parts[n, region]["age_group"].n_unique() > 1])
     if name is None:
         raise CannotTellError(_NO_AGES)
-    lag = int(evenings(dataset, name, region).lag[-1])
+    lag = int(latest(dataset, name, region).lag[-1])
     rows = parts[name, region].filter(pl.col("date") <= dataset.as_of - timedelta(lag))
     back = (pl.max("date") - pl.col("date")).dt.total_days() // 7
     weeks = (

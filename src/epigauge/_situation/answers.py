@@ -35,6 +35,10 @@ class Answers:
         )
         self.notes[question] = result.notes
 
+    def add(self, other: "Answers") -> None:
+        self.tables.update(other.tables)
+        self.notes.update(other.notes)
+
     def by_region(self, regions: Sequence[str]) -> dict[str, "Answers"]:
         """For each region, its rows and notes and those of none. Each table is split once."""
         found = {region: Answers((region,)) for region in regions}

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -24,7 +24,7 @@ from epigauge._api import (
 from epigauge._data.catalogue import BEDS
 from epigauge._data.dataset import Dataset
 from epigauge._data.schema import ALL
-from epigauge._evaluation.executors import in_background
+from epigauge._evaluation.helpers import Helpers
 from epigauge._files import safe_name
 from epigauge._forecasting.capacity import together
 from epigauge._forecasting.engine import answers as forecasts
@@ -42,9 +42,8 @@ from epigauge._situation.outlines import Outline, read_outlines
 from epigauge._situation.ranking import rank
 from epigauge._situation.seasons import past_seasons
 from epigauge._situation.suppression import suppress, suppress_trend
-from epigauge._situation.track_record import MANY, track_record
+from epigauge._situation.track_record import track_record
 
-_LONGEST = ("ascertainment", "track_record")
 _SEASONAL = ("influenza", "rsv")
 
 
@@ -69,15 +68,14 @@ class Situation:
     outlines: dict[str, Outline]  # for the map
 
 
-class Step(NamedTuple):
-    what: str
+class Ask(NamedTuple):
     question: str
     run: Callable[[], Result]
-    others: dict[str, str]  # the further tables to keep, and their names in the report
+    others: Mapping[str, str] = {}  # the further tables to keep, and their names in the report
 
 
 def gather_situation(
-    dataset: Dataset, advance: Advance, truth: pl.DataFrame | None = None
+    dataset: Dataset, advance: Advance, helpers: Helpers, truth: pl.DataFrame | None = None
 ) -> Situation:
     """`truth` is that of a simulated outbreak."""
     leader, notes = leading_region(dataset)
@@ -96,28 +94,32 @@ def gather_situation(
         week = pl.col("infections").rolling_sum(7).over("region")
         answers.tables["truth"] = truth.with_columns(infections_7_days=week)
 
-    steps = _for_every_region(dataset, scenarios)
+    def take(asks: list[Ask]) -> Callable[[], Answers]:
+        return partial(_answered, dataset.regions, asks)
+
+    def hand_over(asks: Callable[[Dataset], list[Ask]]) -> Callable[[], Answers]:
+        # Helpers get a copy without the work done, which goes on changing here.
+        return helpers.start(take(asks(replace(dataset) if helpers.at_hand else dataset)))
+
+    runs = [
+        Ask(n, partial(scenario.run, path), _part(n, "summary")) for path, n in scenarios.items()
+    ]
+    steps = {
+        # First, so that a slip in one of these files is found before the long work.
+        "Running scenarios": take(runs),
+        "Checking the data": take(_checks(dataset)),
+        "Forecasting": take(_forecasts(dataset)),
+        "Estimating Rt and risk": hand_over(_indicators),
+        "Estimating infections": hand_over(_infections),
+    }
     if asked.track_record:
-        replay = partial(track_record, replace(_forecasting(dataset)), leader)
-        steps.append(
-            Step(
-                "Replaying past forecasts",
-                "track_record",
-                replay,
-                _part("track_record", "by_target"),
-            )
-        )
-    if len(dataset.regions) >= MANY:  # the two longest steps go to other cores, and come last
-        apart = [s._replace(run=in_background(s.run)) for s in steps if s.question in _LONGEST]
-        steps = [step for step in steps if step.question not in _LONGEST] + apart
+        replay = track_record(_forecasting(dataset), leader, helpers)
+        record = Ask("track_record", replay, _part("track_record", "by_target"))
+        steps["Replaying past forecasts"] = take([record])
     total = len(steps) + len(fits)
-
-    def take(steps: list[Step], first: int) -> None:
-        for done, step in enumerate(steps, first):
-            advance(step.what, done, total)
-            answers.ask(step.question, step.run, step.others)
-
-    take(steps, 0)
+    for done, (what, step) in enumerate(steps.items()):
+        advance(what, done, total)
+        answers.add(step())
     if not answers.tables.keys() & {"counts", "risk"}:
         raise CannotTellError(
             f"There is nothing to report up to {dataset.as_of}. Add a column `cases`, "
@@ -125,8 +127,11 @@ def gather_situation(
         )
     answers.ask("peak", partial(_peak, dataset, answers))
     whole = leader if leader in (ALL, dataset.national) else None
-    first = leader or _ranked(dataset, answers, whole, leader)[0][0].name
-    take([_fit(dataset.asking(region=(first,)), *pair) for pair in fits.items()], len(steps))
+    first = leader or (_ranked(dataset, answers, whole, leader)[0][0].name if fits else None)
+    for done, (model, name) in enumerate(fits.items(), len(steps)):
+        advance(f"Fitting {model}", done, total)
+        fitting = partial(fit.run, dataset.asking(region=(first,)), model)
+        answers.ask(name, fitting, _part(name, "parameters"))
     if asked.suppress_below:
         answers = suppress(answers, dataset, asked.suppress_below)
     regions, answers.tables["regions"], ranked_by = _ranked(dataset, answers, whole, leader)
@@ -179,7 +184,40 @@ def _headlines(dataset: Dataset, own: dict[str, Answers], whole: str | None) -> 
     }
 
 
-def _for_every_region(dataset: Dataset, scenarios: dict[str, str]) -> list[Step]:
+def _answered(regions: tuple[str, ...], asks: list[Ask]) -> Answers:
+    answers = Answers(regions)
+    for ask in asks:
+        answers.ask(*ask)
+    return answers
+
+
+def _checks(dataset: Dataset) -> list[Ask]:
+    return [
+        Ask("findings", partial(_findings, dataset), {"sources": "sources"}),
+        Ask("counts", partial(recent.counts, dataset)),
+        Ask("seasons", partial(_past_seasons, dataset)),
+        Ask("ages", partial(ages, dataset, recent.FOLLOWED)),
+    ]
+
+
+def _forecasts(dataset: Dataset) -> list[Ask]:
+    beside = {name: name for name in ("capacity", "unchanged_growth")}
+    return [
+        Ask("forecast", lambda: forecast.run(_forecasting(dataset)), beside),
+        Ask("nowcast", partial(_nowcast, dataset), _part("nowcast", "delay")),
+    ]
+
+
+def _infections(dataset: Dataset) -> list[Ask]:
+    beside = {name: name for name in ("totals", "alerts", "surveys")}
+    beside["sources"] = "infection_sources"
+    return [
+        Ask("ascertainment", partial(ascertain.run, dataset), beside),
+        Ask("excess_deaths", partial(ascertain.run, dataset, "excess_deaths")),
+    ]
+
+
+def _indicators(dataset: Dataset) -> list[Ask]:
     def rt_on(series: str) -> Result:
         """Without cases or admissions, the first follows a signal."""
         if series == "cases" and not any(
@@ -188,51 +226,12 @@ def _for_every_region(dataset: Dataset, scenarios: dict[str, str]) -> list[Step]
             return rt.run(dataset)
         return rt.run(dataset.asking("rt", on=series))
 
-    beside = {name: name for name in ("totals", "alerts", "surveys")} | {
-        "sources": "infection_sources"
-    }
     return [
-        # First, so that a slip in one of these files is found before the long work.
-        *(
-            Step("Running scenarios", name, partial(scenario.run, path), _part(name, "summary"))
-            for path, name in scenarios.items()
-        ),
-        Step("Checking the data", "findings", partial(_findings, dataset), {"sources": "sources"}),
-        Step("Checking the data", "counts", partial(recent.counts, dataset), {}),
-        Step("Estimating infections", "ascertainment", partial(ascertain.run, dataset), beside),
-        Step(
-            "Counting deaths", "excess_deaths", partial(ascertain.run, dataset, "excess_deaths"), {}
-        ),
-        Step("Estimating Rt", "rt", partial(rt_on, "cases"), {}),
-        Step("Estimating Rt", "rt_on_infections", partial(rt_on, "infections"), {}),
-        Step(
-            "Scoring the risk",
-            "risk",
-            lambda: risk.run(completed(dataset)),
-            _part("risk", "levels") | _part("risk", "continuous"),
-        ),
-        Step(
-            "Forecasting",
-            "forecast",
-            lambda: forecast.run(_forecasting(dataset)),
-            {name: name for name in ("capacity", "unchanged_growth")},
-        ),
-        Step(
-            "Comparing seasons",
-            "season",
-            partial(season.run, dataset),
-            _part("season", "thresholds") | _part("season", "epidemics"),
-        ),
-        Step("Comparing seasons", "seasons", partial(_past_seasons, dataset), {}),
-        Step("Nowcasting", "nowcast", partial(_nowcast, dataset), _part("nowcast", "delay")),
-        Step("Comparing ages", "ages", partial(ages, dataset, recent.FOLLOWED), {}),
+        Ask("rt", partial(rt_on, "cases")),
+        Ask("rt_on_infections", partial(rt_on, "infections")),
+        Ask("risk", lambda: risk.run(completed(dataset)), _part("risk", "levels", "continuous")),
+        Ask("season", partial(season.run, dataset), _part("season", "thresholds", "epidemics")),
     ]
-
-
-def _fit(dataset: Dataset, model: str, name: str) -> Step:
-    return Step(
-        f"Fitting {model}", name, partial(fit.run, dataset, model), _part(name, "parameters")
-    )
 
 
 def _main(dataset: Dataset) -> str | None:
@@ -272,8 +271,8 @@ def _nowcast(dataset: Dataset) -> Result:
     return nowcast.run(dataset.asking("nowcast", **asked))
 
 
-def _part(question: str, table: str) -> dict[str, str]:
-    return {table: f"{question}_{table}"}
+def _part(question: str, *tables: str) -> dict[str, str]:
+    return {table: f"{question}_{table}" for table in tables}
 
 
 def _findings(dataset: Dataset) -> Result:

@@ -7,13 +7,14 @@ from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from epigauge._data.artefacts.wording import LABELS
 from epigauge._data.catalogue import BEDS
 from epigauge._data.dataset import Dataset
 from epigauge._data.diseases import title_of
-from epigauge._data.schema import ALL
+from epigauge._data.schema import ALL, EPOCH
 from epigauge._forecasting.capacity import beds_available
 from epigauge._indicators.ascertainment.joint.priors import has_own_risk
 from epigauge._indicators.ascertainment.notes import SURPRISING_SHARE
@@ -240,12 +241,13 @@ def _latest(
 ) -> Figure | Unknown:
     """The figure for the last day that all its `sources` report, if that day is recent."""
     due = min((trend.date for trend in sources), default=table["date"][-1])
-    known = table.drop_nulls(column) if column in table.columns else table.clear()
-    known = known.filter(pl.col("date") <= due)
+    ago = (due - EPOCH).days - table["date"].to_numpy().astype(int)
+    values = table[column].to_numpy() if column in table.columns else ago * np.nan
+    known = np.flatnonzero((ago >= 0) & ~np.isnan(values)).tolist()
     figure = None
-    if len(known):
-        row: dict[str, Any] = known.row(-1, named=True)
-        before = known.filter(date=row["date"] - WEEK)[column]
+    if known:
+        row: dict[str, Any] = table.row(known[-1], named=True)
+        before = [table[column][at] for at in known[-8:] if ago[at] == ago[known[-1]] + 7]
         figure = Figure(
             row["date"], row[column], row.get(f"{column}_lower"), row.get(f"{column}_upper")
         )

@@ -13,7 +13,7 @@ from epigauge._arrays import Floats, known_mean, trailing
 from epigauge._data.catalogue import FLOWS, SIGNALS
 from epigauge._data.dataset import Dataset
 from epigauge._messages import CannotTellError
-from epigauge._nowcast.evenings import evenings
+from epigauge._nowcast.evenings import latest
 from epigauge._result import Result, for_each_region
 
 COUNTED = ("cases", "admissions", "hospital", "icu", "deaths")
@@ -70,7 +70,7 @@ def counts_of(dataset: Dataset, region: str) -> pl.DataFrame:
         raise CannotTellError("The data have no counts. Add a column `cases` or `admissions`.")
     if dataset.has("undetected_share", region):
         columns["undetected_share"] = dataset.series("undetected_share", region).values
-    return pl.DataFrame({"date": dataset.dates, **columns}).fill_nan(None)
+    return pl.DataFrame({"date": dataset.dates, **columns}, nan_to_null=True)
 
 
 def trends(dataset: Dataset, region: str, whole: Mapping[str, Trend]) -> dict[str, Trend]:
@@ -81,7 +81,7 @@ def trends(dataset: Dataset, region: str, whole: Mapping[str, Trend]) -> dict[st
 
 
 def _trend(dataset: Dataset, name: str, region: str, area: Trend | None) -> Trend | None:
-    series, known = dataset.series(name, region), evenings(dataset, name, region)
+    series, known = dataset.series(name, region), latest(dataset, name, region)
     row, lag, aside = known.rows[-1], int(known.lag[-1]), int(known.set_aside[-1])
     if not np.isfinite(row).any():  # it ended long ago
         usable = np.flatnonzero(np.isfinite(series.values))
@@ -90,7 +90,7 @@ def _trend(dataset: Dataset, name: str, region: str, area: Trend | None) -> Tren
         return Trend(
             dataset.day(usable[-1]), None, None, "unclear", None, series.weekly, True, 0, False
         )
-    latest = lag - aside
+    silent = lag - aside
     # A small region has too few counts to show what the whole area shows.
     if area and area.unfinished_days and not (series.weekly or area.stale):
         lag = max(lag, (dataset.as_of - area.date).days)
@@ -98,7 +98,7 @@ def _trend(dataset: Dataset, name: str, region: str, area: Trend | None) -> Tren
     now, before = (None if np.isnan(value) else float(value) for value in weeks[[-1, -2]])
     way = direction(now, before, known.sd[-1]) if name in COUNTED else _direction_of_signal(weeks)
     unexplained = (aside > 0 and known.basis == "shape") or bool(
-        area and area.late_reports and lag > latest
+        area and area.late_reports and lag > silent
     )
     corrected = known.basis in ("revisions", "stated delay")
     in_doubt = corrected and name in COUNTED and way == "unclear" and direction(now, before) != way
@@ -114,8 +114,8 @@ def _trend(dataset: Dataset, name: str, region: str, area: Trend | None) -> Tren
         direction="unclear" if unexplained else way,
         per_100k=1e5 * now / people if people and now is not None else None,
         weekly=series.weekly,
-        stale=latest > waits + LATE + (known.basis == "revisions") * min(waits, 4),
-        unfinished_days=lag - latest,
+        stale=silent > waits + LATE + (known.basis == "revisions") * min(waits, 4),
+        unfinished_days=lag - silent,
         late_reports=bool(unexplained or in_doubt),
         reported=float(reported) if now is not None and abs(reported - now) > 0.01 * now else None,
     )
@@ -174,8 +174,9 @@ def before_forecast(table: pl.DataFrame, forecast: pl.DataFrame) -> pl.DataFrame
     column = f"{target}_7_days" if weekly and target in FLOWS else target
     if column not in table.columns:
         return None
-    first = pl.lit(forecast["origin"].min()) - (12 if weekly else 4) * WEEK
-    seen = table.filter(pl.col("date") > first).select("date", observed=column).drop_nulls()
-    return (
-        seen.filter((pl.max("date") - pl.col("date")).dt.total_days() % 7 == 0) if weekly else seen
-    )
+    days, values = table["date"].to_numpy(), table[column].to_numpy()
+    first = forecast["origin"].to_numpy().min() - np.timedelta64(12 if weekly else 4, "W")
+    seen = (days > first) & ~np.isnan(values)
+    if weekly and seen.any():
+        seen &= (days - days[seen].max()).astype(int) % 7 == 0
+    return pl.DataFrame({"date": days[seen], "observed": values[seen]})

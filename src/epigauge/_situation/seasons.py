@@ -13,7 +13,7 @@ from epigauge._data.catalogue import FLOWS
 from epigauge._data.dataset import Dataset
 from epigauge._indicators.season.calendar import calendar_of
 from epigauge._messages import CannotTellError
-from epigauge._nowcast.evenings import evenings
+from epigauge._nowcast.evenings import latest
 from epigauge._result import Result, for_each_region
 
 LEVELS = ("epidemic", "medium", "high", "very_high")
@@ -54,7 +54,7 @@ def past_seasons(dataset: Dataset, name: str) -> Result:
 
 
 def _of_region(dataset: Dataset, name: str, region: str) -> Result:
-    last = len(dataset.dates) - 1 - int(evenings(dataset, name, region).lag[-1])
+    last = len(dataset.dates) - 1 - int(latest(dataset, name, region).lag[-1])
     days, end = trailing(dataset.series(name, region).values, 7), dataset.day(last)
     values = days.sum(axis=1) if name in FLOWS else known_mean(days)
     calendar = calendar_of(dataset, name, region)

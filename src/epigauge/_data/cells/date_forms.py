@@ -7,6 +7,7 @@ from functools import lru_cache
 import polars as pl
 
 from epigauge._data.cells.words import plain
+from epigauge._data.schema import EPOCH
 
 ORDERS = ("dmy", "mdy", "ymd")
 # The date in each order that gives one. A spelling that needs no order has the key SURE.
@@ -91,7 +92,7 @@ def _without_order(text: str) -> date | None:
         return date(1899, 12, 30) + timedelta(days=int(serial[1]))
     # Seconds, or thousandths and so on of a second, since 1970, as JSON often has them.
     if epoch := re.fullmatch(r"(?:/date\()?(1\d{9}|[3-9]\d{8})(?:\d{3}){0,3}(?:\.\d+|\)/)?", text):
-        return date(1970, 1, 1) + timedelta(seconds=int(epoch[1]))
+        return EPOCH + timedelta(seconds=int(epoch[1]))
     return _with_month_name(text)
 
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epigauge._arrays import Bools, Floats, Ints, lagged, trailing, window_sum
+from epigauge._arrays import Bools, Floats, Ints, fading_mean, lagged, trailing, window_sum
 from epigauge._forecasting.observed import Observed
 
 OFFSET = 3.0  # added to a count before its log is taken, so that zeros have one
@@ -33,9 +33,9 @@ class History:
         return (np.arange(len(self.report)) - self.report <= STALE) & self.sound[self.report]
 
 
-def course_of(observed: Observed, days: int, beds: bool) -> History:
+def history_of(observed: Observed, days: int, beds: bool) -> History:
     def padded(values: np.ndarray, fill: float) -> np.ndarray:
-        return np.pad(values, (0, days - len(values)), constant_values=fill)
+        return np.concatenate([values, np.full(days - len(values), fill, values.dtype)])
 
     daily, calendar = padded(observed.values, np.nan), np.arange(days)
     level = daily if beds else trailing(daily, 7).sum(axis=1)
@@ -50,7 +50,7 @@ def course_of(observed: Observed, days: int, beds: bool) -> History:
     ]
     # The third difference of pure noise is about 3.5 times its SD.
     roughness = np.minimum(np.abs(change(change(growth, 7), 7)), 2) / 3.5
-    scatter = fading_mean(roughness, 21, 0.1)
+    scatter = fading_mean(roughness, 21, 0.1, 1)
     # Batches that have drawn a smooth curve have earned some trust.
     lumpy = _lumpiness(padded(observed.reported, 0)) * 1.3 / (1 + (_SMOOTH / scatter) ** 2)
     return History(
@@ -62,7 +62,7 @@ def course_of(observed: Observed, days: int, beds: bool) -> History:
         ragged=ragged * daily_signs,
         lumpy=np.zeros(days) if beds else lumpy,
         scatter=scatter,
-        usual=np.log(fading_mean(level, 120, 0) + OFFSET),
+        usual=np.log(fading_mean(level, 120, 0, 1) + OFFSET),
     )
 
 
@@ -75,14 +75,6 @@ def bounded(values: Floats, limit: float = 0.7) -> Floats:
     return limit * np.tanh(values / limit)
 
 
-def fading_mean(values: Floats, half_life: int, at_first: float) -> Floats:
-    """Of the known values up to each day, the older counting less."""
-    weights = 0.5 ** (np.arange(min(6 * half_life, len(values))) / half_life)
-    total = np.convolve(np.nan_to_num(values), weights)[: len(values)]
-    count = np.convolve(~np.isnan(values), weights)[: len(values)]
-    return np.asarray((total + at_first) / (count + 1))
-
-
 def _lumpiness(reported: Floats) -> Floats:
     """From the chance that two cases were reported on the same day. Batches hold what they like."""
     counts = np.fmax(reported, 0)
@@ -93,22 +85,22 @@ def _lumpiness(reported: Floats) -> Floats:
 def _within_week(daily: Floats, growth: Floats, beds: bool) -> tuple[Floats, Floats]:
     """`turn` and `ragged`, from each of the last seven days against its weekday a week before."""
     before = lagged(daily, 7, 0)
-    growths = trailing(np.log((daily + 1) / (before + 1)), 7, 0)
-    weights = trailing(((daily + 1) * (before + 1)) ** 0.25, 7, 1)
-    weights = weights / weights.sum(axis=1, keepdims=True)
-    jumps = np.minimum(np.abs(np.diff(growths)), 1)
-    ragged = (jumps * (weights[:, 1:] + weights[:, :-1]) / 2).sum(axis=1)
+    # [day of the seven, calendar day]
+    growths = trailing(np.log((daily + 1) / (before + 1)), 7, 0).T.copy()
+    weights = trailing(np.sqrt(np.sqrt((daily + 1) * (before + 1))), 7, 1).T.copy()
+    weights /= weights.sum(axis=0)
+    jumps = np.minimum(np.abs(growths[1:] - growths[:-1]), 1)
+    ragged = (jumps * (weights[1:] + weights[:-1])).sum(axis=0) / 2
 
     # Two views of the turn: a slope that no single odd day can tilt, and the last days' totals.
-    apart = growths - np.sort(growths)[:, 3:4]
-    limit = 2 * np.sort(np.abs(apart))[:, 3:4] + 0.03
-    days = np.arange(7) - (weights @ np.arange(7))[:, None]
-    slope = (weights * days * apart.clip(-limit, limit)).sum(axis=1) / (weights * days**2).sum(
-        axis=1
-    )
+    apart = growths - np.sort(growths, axis=0)[3]
+    limit = 2 * np.sort(np.abs(apart), axis=0)[3] + 0.03
+    days = np.arange(7)[:, None] - np.arange(7) @ weights
+    tilt = weights * days
+    slope = (tilt * np.minimum(np.maximum(apart, -limit), limit)).sum(0) / (tilt * days).sum(0)
     week = np.maximum(window_sum(daily, 7), 0)
     # A last day that breaks with the two before it is more often misdated than a turn.
-    in_line = 1 / (1 + ((growths[:, -1] - growths[:, -3:-1].mean(axis=1)) / 0.2) ** 2)
+    in_line = 1 / (1 + ((growths[-1] - (growths[-2] + growths[-3]) / 2) / 0.2) ** 2)
     # The growth of beds is that of the last day already, so it is the earlier days that depart.
     totals = (
         -_lately(daily, 5, growth)

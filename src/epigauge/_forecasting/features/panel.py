@@ -8,7 +8,7 @@ from datetime import date
 
 import numpy as np
 
-from epigauge._arrays import Bools, Floats
+from epigauge._arrays import Bools, Floats, fading_mean, lagged
 from epigauge._forecasting.features.history import OFFSET, bounded
 
 _KEPT = 0.8  # of a region's own growth, beside the shared one, over a week
@@ -40,20 +40,7 @@ class Filtered:
 
 
 def earlier(values: Floats, weeks: int) -> Floats:
-    """What was so many weeks before; after, if negative."""
-    moved, length = np.full(values.shape, np.nan), values.shape[-1]
-    if abs(weeks) < length:
-        source = values[..., max(-weeks, 0) : length - max(weeks, 0)]
-        moved[..., max(weeks, 0) : length + min(weeks, 0)] = source
-    return moved
-
-
-def faded(values: Floats, half_life: float, prior: float = 0, worth: float = 1e-9) -> Floats:
-    """The mean of the known values so far, the older counting less, and of a prior."""
-    age = np.arange(values.shape[-1]) - np.arange(values.shape[-1])[:, None]
-    weights = np.where(age >= 0, 0.5 ** (np.abs(age) / half_life), 0)
-    total = np.nan_to_num(values) @ weights + worth * prior
-    return np.asarray(total / (np.isfinite(values) @ weights + worth))
+    return lagged(values.T, weeks).T
 
 
 def weighted_mean(values: Floats, weight: Floats, doubt: float = 0.5) -> Floats:
@@ -72,7 +59,7 @@ def filtered(values: Floats, pooled: Bools) -> Filtered:
     shared = weighted_mean(bounded(change, 0.6), weight) * others
     # Each region's noise is learnt from how its own growth bends.
     bend = change - shared - earlier(change - shared, 1)
-    rough = faded(np.minimum(np.abs(bend) / 2 / np.sqrt(counting + 0.01), 4), 26, 1, 3)
+    rough = fading_mean(np.minimum(np.abs(bend) / 2 / np.sqrt(counting + 0.01), 4), 26, 1, 3)
     noise = np.nan_to_num(rough**2 * (counting + 0.01), nan=1)
 
     levels, growths = np.zeros((2, *logs.shape))

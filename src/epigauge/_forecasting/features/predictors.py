@@ -6,14 +6,13 @@ from datetime import date
 
 import numpy as np
 
-from epigauge._arrays import Bools, Floats
+from epigauge._arrays import Bools, Floats, fading_mean
 from epigauge._data.catalogue import ADDITIVE
 from epigauge._forecasting.features.history import OFFSET, WEEKS, bounded
 from epigauge._forecasting.features.panel import (
     Filtered,
     Panel,
     earlier,
-    faded,
     filtered,
     weighted_mean,
 )
@@ -36,7 +35,7 @@ class Predictors:
 
 def predictors(panel: Panel) -> Predictors:
     own = filtered(panel.series[panel.target], panel.pooled)
-    height = np.clip(own.level - np.log(faded(np.exp(own.level), 26) + 1e-9), -3, 3)
+    height = np.clip(own.level - np.log(fading_mean(np.exp(own.level), 26) + 1e-9), -3, 3)
     live = np.maximum(1 - OFFSET * np.exp(-own.level), 0)  # it is the count that grows
     growth, lately = own.growth * live, bounded(np.nan_to_num(_change(own.level, 3)) / 3, 0.6)
     follows = _follows(own) * live
@@ -51,7 +50,7 @@ def predictors(panel: Panel) -> Predictors:
         "height": np.maximum(height, 0),
         "height_rising": np.maximum(height, 0) * np.maximum(lately, 0),
         "above_others": (height - own.mean(height) * own.others) * own.others,
-        "ahead_of_others": bounded(apart - faded(apart, 4), 1) * own.others,
+        "ahead_of_others": bounded(apart - fading_mean(apart, 4), 1) * own.others,
         **_past_seasons(own, growth, lately, follows),
         # Gatherings raise severe illness around the year's end. Consultations fall instead.
         **_year_end(panel.dates, live * (panel.target in ADDITIVE)),
@@ -81,7 +80,9 @@ def _follows(own: Filtered) -> Floats:
     """The slope of a region's three-week changes on those of all."""
     change = _change(own.level, 3)
     shared = np.nan_to_num(sum(earlier(own.shared, back) for back in range(3))) + 0 * change
-    return np.clip(faded(change * shared, 104, 0.1, 8) / faded(shared**2, 104, 0.1, 8), 0.2, 1.5)
+    return np.clip(
+        fading_mean(change * shared, 104, 0.1, 8) / fading_mean(shared**2, 104, 0.1, 8), 0.2, 1.5
+    )
 
 
 def _signal(name: str, signal: Filtered, own: Filtered) -> Columns:
@@ -90,7 +91,7 @@ def _signal(name: str, signal: Filtered, own: Filtered) -> Columns:
     return {
         f"{name}_growth": signal.growth - own.growth + 0 * gap,
         f"{name}_shared": signal.shared - own.shared + 0 * gap,
-        f"{name}_gap": bounded(gap - faded(gap, 3), 0.5),
+        f"{name}_gap": bounded(gap - fading_mean(gap, 3), 0.5),
     }
 
 

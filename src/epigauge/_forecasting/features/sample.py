@@ -10,11 +10,10 @@ from datetime import timedelta
 from functools import partial
 
 import numpy as np
-import polars as pl
 
 from epigauge._arrays import Bools, Floats, Ints
 from epigauge._data.catalogue import BEDS, SIGNALS
-from epigauge._forecasting.features.history import WEEKS, History, course_of
+from epigauge._forecasting.features.history import WEEKS, History, history_of
 from epigauge._forecasting.features.panel import Panel
 from epigauge._forecasting.features.together import Together, together
 from epigauge._forecasting.observed import observe
@@ -77,9 +76,9 @@ def sample_of(question: Question, name: str) -> Sample:
 def _sample(question: Question, name: str) -> Sample:
     training_regions, asked = (
         _pool(question, name),
-        _courses(question, name, question.dataset.regions),
+        _histories(question, name, question.dataset.regions),
     )
-    past = {region: _lessons(course) for region, course in training_regions.items()}
+    past = {region: _lessons(history) for region, history in training_regions.items()}
     # Every nth row, where n shares no factor with a week, so that all weekdays stay.
     step = -(-sum(map(len, past.values())) // _MOST_ROWS) or 1
     step += step % 7 == 0
@@ -88,7 +87,7 @@ def _sample(question: Question, name: str) -> Sample:
     ]
     outcomes = [_outcome(training_regions[region], days) for region, days in blocks]
     learnt = sum(len(days) for _, days in blocks)
-    blocks += [(region, course.report[-1:]) for region, course in asked.items()]
+    blocks += [(region, history.report[-1:]) for region, history in asked.items()]
     series = {
         other: _situations(question, other, blocks)
         for other in (*LEADERS.get(name, ()), name)
@@ -140,53 +139,50 @@ def panel_of(question: Question, name: str, regions: list[str], weekday: int) ->
 
 
 def _pool(question: Question, name: str) -> dict[str, History]:
-    return _courses(question, name, pool_regions(question, name))
+    return _histories(question, name, pool_regions(question, name))
 
 
 def pool_regions(question: Question, name: str) -> tuple[str, ...]:
     """The regions to learn from, whichever are asked for. Of many, a spread of sizes will do."""
 
     def choose() -> tuple[str, ...]:
-        counts = question.dataset.counts.filter(series=name)
-        if (parts := counts.filter(~pl.col("region").is_in(list(question.dataset.totals)))).height:
-            counts = parts
-        sizes = counts.group_by("region").agg(pl.col("value").sum().round(3))
-        regions = sizes.sort("value", "region", descending=True)["region"]
-        ranks = np.linspace(0, len(regions) - 1, min(len(regions), _MOST_REGIONS)).round()
-        return tuple(regions.gather(ranks.astype(int)))
+        sizes = question.dataset.sizes(name)
+        parts = [region for region in sizes if region not in question.dataset.totals] or list(sizes)
+        parts.sort(key=lambda region: (round(sizes[region], 3), region), reverse=True)
+        ranks = np.linspace(0, len(parts) - 1, min(len(parts), _MOST_REGIONS)).round()
+        return tuple(parts[rank] for rank in ranks.astype(int))
 
     return question.once(("pool", name), choose)
 
 
-def _courses(question: Question, name: str, regions: tuple[str, ...]) -> dict[str, History]:
+def _histories(question: Question, name: str, regions: tuple[str, ...]) -> dict[str, History]:
     """Of those regions that have the series."""
-    found = {}
+    dataset, found = question.dataset, {}
     for region in regions:
-        key = ("course", name, region)
         with suppress(CannotTellError):
-            if key not in question.memory:
-                observed, days = observe(question, region, name), len(question.dataset.dates)
-                question.memory[key] = course_of(observed, days, name in BEDS)
-            found[region] = question.memory[key]
+            make = partial(
+                history_of, observe(question, region, name), len(dataset.dates), name in BEDS
+            )
+            found[region] = dataset.once(("history", name, region), make)
     return found
 
 
-def _lessons(course: History) -> Ints:
+def _lessons(history: History) -> Ints:
     """The days of a report with two sound weeks behind it and one ahead."""
-    days = np.arange(14, len(course.logs) - 7)
-    sound = course.sound[days - 14] & course.sound[days] & course.sound[days + 7]
-    return days[np.flatnonzero(sound & (course.report[days] == days))]
+    days = np.arange(14, len(history.logs) - 7)
+    sound = history.sound[days - 14] & history.sound[days] & history.sound[days + 7]
+    return days[np.flatnonzero(sound & (history.report[days] == days))]
 
 
-def _outcome(course: History, days: Ints) -> Floats:
-    later = np.append(np.where(course.sound, course.logs, np.nan), np.full(7 * WEEKS[-1], np.nan))
-    return np.asarray(later[days[:, None] + 7 * WEEKS] - course.logs[days, None])
+def _outcome(history: History, days: Ints) -> Floats:
+    later = np.append(np.where(history.sound, history.logs, np.nan), np.full(7 * WEEKS[-1], np.nan))
+    return np.asarray(later[days[:, None] + 7 * WEEKS] - history.logs[days, None])
 
 
 def _situations(question: Question, name: str, blocks: list[tuple[str, Ints]]) -> Situations:
     pool = list(_pool(question, name).values())
-    courses = _courses(question, name, tuple(region for region, _ in blocks))
-    if not pool and not courses:
+    histories = _histories(question, name, tuple(region for region, _ in blocks))
+    if not pool and not histories:
         raise CannotTellError(f"The data have no usable {name}.")
     day = np.concatenate([np.zeros(0, np.int64), *(days for _, days in blocks)])
     current, logs = np.zeros(len(day), bool), np.full((len(day), WEEKS_BACK), np.nan)
@@ -196,15 +192,15 @@ def _situations(question: Question, name: str, blocks: list[tuple[str, Ints]]) -
     end = 0
     for region, days in blocks:
         rows, end = slice(end, end + len(days)), end + len(days)
-        if course := courses.get(region):
-            reports = course.report[days]
+        if history := histories.get(region):
+            reports = history.report[days]
             earlier = reports[:, None] - 7 * np.arange(WEEKS_BACK)[::-1]
-            logs[rows] = np.where(earlier >= 0, course.logs[np.maximum(earlier, 0)], np.nan)
-            current[rows] = course.current[days]
+            logs[rows] = np.where(earlier >= 0, history.logs[np.maximum(earlier, 0)], np.nan)
+            current[rows] = history.current[days]
             for sign, values in features.items():
-                values[rows] = getattr(course, sign)[reports]
+                values[rows] = getattr(history, sign)[reports]
     shared = question.once(
-        ("together", name), lambda: together(pool or list(courses.values()), len(WEEKS))
+        ("together", name), lambda: together(pool or list(histories.values()), len(WEEKS))
     )
     by_row = Together(*(getattr(shared, item.name)[day] for item in fields(shared)))
     return Situations(name in BEDS, current, logs, shared=by_row, **features)

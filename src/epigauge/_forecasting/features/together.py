@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from epigauge._arrays import Floats, lagged, ratio
-from epigauge._forecasting.features.history import OFFSET, History, bounded, fading_mean
+from epigauge._arrays import Floats, fading_mean, lagged, ratio
+from epigauge._forecasting.features.history import OFFSET, History, bounded
 
 _YEAR = 365.25
 _ARRIVAL = 56  # days. The first growth of a new disease, or of its reporting, is no season
@@ -26,22 +26,22 @@ class Together:
     season: Floats  # [day, week ahead]: the growth that followed this date in earlier years
 
 
-def together(courses: Sequence[History], weeks: int) -> Together:
+def together(histories: Sequence[History], weeks: int) -> Together:
     """Large, steady series count most."""
 
     def latest(name: str) -> Floats:
-        return np.nan_to_num([getattr(course, name)[course.report] for course in courses])
+        return np.nan_to_num([getattr(history, name)[history.report] for history in histories])
 
     def mean(values: Floats) -> Floats:
         return np.asarray((weights * values).sum(axis=0) / (weights.sum(axis=0) + 1))
 
-    current = np.array([course.current for course in courses])
+    current = np.array([history.current for history in histories])
     counts = np.maximum(np.exp(latest("logs")) - OFFSET, 0)
     weights = current * counts / (counts + 50) / (3.5 * latest("scatter") + 0.15)
     growths = bounded(latest("growth"))
     growth = mean(growths)
     apart = growths - growth
-    # Over two weeks, so that noise, which reverses, is not taken for a region's own course.
+    # Over two weeks, so that noise, which reverses, is not taken for a region's own history.
     lasting = np.abs(apart + lagged(apart.T, 7, 0).T) / 2
     settled = current & (current.cumsum(axis=1) > _ARRIVAL)
     plain = ratio((settled * growths).sum(axis=0), settled.sum(axis=0))
@@ -50,7 +50,7 @@ def together(courses: Sequence[History], weeks: int) -> Together:
         growth=growth,
         turn=mean(latest("turn")),
         bend=growth - lagged(growth, 7, 0),
-        disagreement=fading_mean(mean(lasting), 60, 0.1),
+        disagreement=fading_mean(mean(lasting), 60, 0.1, 1),
         others=1 - 1 / np.maximum(current.sum(axis=0), 1),
         height=(current * heights).sum(axis=0) / np.maximum(current.sum(axis=0), 1),
         season=_season(plain, weeks),

@@ -28,6 +28,6 @@ def forecast(question: Question, region: str) -> Floats:
         changes = np.concatenate([np.diff(past), -np.diff(past)])
         if count != 1:
             changes = random.choice(changes, (count, DRAWS)).sum(axis=0)
-        spread = np.quantile(changes, QUANTILES)
+        spread = np.interp(QUANTILES, np.linspace(0, 1, len(changes)), np.sort(changes))
         rows.append(past[-1] + spread - spread[MEDIAN])
     return np.maximum(rows, 0)

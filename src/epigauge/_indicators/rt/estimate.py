@@ -6,10 +6,9 @@ Both take rows of trailing days, a row an evening, so that no estimate sees a la
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import gammainc, gammaincinv
 
-from epigauge._arrays import Bools, Floats, first_reason, ratio
+from epigauge._arrays import Bools, Floats, first_reason, ratio, trailing
 from epigauge._indicators.rt.reporting_noise import dispersion, weekday_shares
 from epigauge._settings.disease import Disease
 
@@ -88,7 +87,8 @@ def robust(
     shares = weekday_shares(cases)
     even = cases / shares
     known = np.isfinite(cases)
-    filled = np.where(known, even, _nearby_mean(even))
+    filled, gaps = even.copy(), ~known.all(axis=1)
+    filled[gaps] = np.where(known[gaps], even[gaps], _nearby_mean(even[gaps]))
     covered = _infectiousness(np.isfinite(filled).astype(float), interval, window) / interval.sum()
     begun = np.logical_or.accumulate(known, axis=1)
     watched = _infectiousness(begun.astype(float), interval, window) / interval.sum()
@@ -112,8 +112,8 @@ def robust(
 
 def _infectiousness(cases: Floats, interval: Floats, window: int) -> Floats:
     """Λ on each of the window's days."""
-    past = sliding_window_view(cases, len(interval), axis=1)[:, -window:]
-    return np.asarray(past @ interval[::-1])
+    weights = trailing(np.append(interval, np.zeros(window - 1)), window, 0)[::-1]
+    return np.asarray(cases[:, -len(weights) :] @ np.ascontiguousarray(weights))
 
 
 def _nearby_mean(rows: Floats) -> Floats:

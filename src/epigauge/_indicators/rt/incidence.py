@@ -73,7 +73,7 @@ def _rows(dataset: Dataset, series: Series, length: int, known: Evenings | None 
     if known is None:
         return series.trailing(length)
     rows = moved(known.rows, _behind(dataset, known))[:, -length:]
-    return np.pad(rows, ((0, 0), (length - rows.shape[1], 0)), constant_values=np.nan)
+    return np.hstack([np.full((len(rows), length - rows.shape[1]), np.nan), rows])
 
 
 def _infections(dataset: Dataset, region: str, length: int) -> Incidence:

@@ -1,7 +1,6 @@
 """How counts swing with the weekday and scatter beyond chance, from each evening's last weeks."""
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from epigauge._arrays import Bools, Floats, known_mean, ratio
 
@@ -15,7 +14,7 @@ def weekday_shares(rows: Floats) -> Floats:
     """Each day's count relative to an average day. The rows hold whole weeks."""
     recent = rows[:, -7 * _WEEKDAY_WEEKS :]
     level = np.full(recent.shape, np.nan)
-    level[:, 3:-3] = sliding_window_view(recent, 7, axis=1).mean(axis=2)
+    level[:, 3:-3] = sum(recent[:, day : day - 6 or None] for day in range(7)) / 7
     seen, usual = (
         np.where(np.isfinite(level), days, 0).reshape(len(rows), -1, 7).sum(axis=1)
         for days in (recent, level)
@@ -26,7 +25,10 @@ def weekday_shares(rows: Floats) -> Floats:
 
 def dispersion(rows: Floats, weekly: Bools) -> Floats:
     """How many times the variance of the latest counts exceeds that of a Poisson count."""
-    return np.where(weekly, _between_weeks(rows), _between_days(rows[:, -_SCATTER_DAYS:]))
+    found = _between_days(rows[:, -_SCATTER_DAYS:])
+    if weekly.any():
+        found[weekly] = _between_weeks(rows[weekly])
+    return found
 
 
 def _between_days(rows: Floats) -> Floats:

@@ -6,6 +6,7 @@ numbers to weeks that end on Sunday, and MMWR numbers to those that end on Satur
 
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import cache
 
 import numpy as np
 import polars as pl
@@ -19,6 +20,7 @@ _CLEARLY = 2  # times higher than in the northern winter
 _LEAST_WEEKS = 13  # of a half-year, for its highest value to count
 
 
+@cache
 def week_number(end: date) -> int:
     return ((end - _TO_MIDDLE).timetuple().tm_yday - 1) // 7 + 1
 
@@ -58,8 +60,8 @@ class Calendar:
         """The last days of all the season's 52 or 53 weeks, on the weekday of `like`."""
         first = date(season, 1, 1) + (self.opening_week - 1) * _WEEK + _TO_MIDDLE
         first += timedelta(days=(like - first).days % 7)
-        ends = (first + count * _WEEK for count in range(53))
-        return [end for end in ends if self.season_of(end) == season]
+        ends = [first + count * _WEEK for count in range(53)]
+        return ends if self.season_of(ends[-1]) == season else ends[:-1]
 
     def surveillance_weeks(self, season: int, like: date) -> list[date]:
         return [end for end in self.weeks(season, like) if self.under_surveillance(end)]
@@ -84,13 +86,13 @@ def _peaks_mid_year(reports: pl.DataFrame) -> bool:
     dates = reports["date"]
     if reports.is_empty() or dates[-1] - dates[0] < _LEAST_SPAN:
         return False
-    day = pl.col("date")
-    halves = (
-        reports.group_by(half=(12 * day.dt.year() + day.dt.month() - 5) // 6)
-        .agg(peak=pl.max("value"), weeks=day.dt.week().n_unique())
-        .filter(pl.col("weeks") >= _LEAST_WEEKS)
-    )
-    mid_year, new_year = (halves.filter(pl.col("half") % 2 == odd)["peak"] for odd in (0, 1))
-    if mid_year.is_empty() or new_year.is_empty():
-        return not mid_year.is_empty()  # reported in one half of the year only
-    return bool(np.median(mid_year.to_numpy()) > _CLEARLY * np.median(new_year.to_numpy()))
+    halves = (dates.to_numpy().astype("datetime64[M]").astype(int) - 4) // 6
+    weeks, values = dates.dt.week().to_numpy(), reports["value"].to_numpy()
+    peaks: tuple[list[float], list[float]] = ([], [])
+    for half in np.unique(halves).tolist():
+        if len(set(weeks[halves == half].tolist())) >= _LEAST_WEEKS:
+            peaks[half % 2].append(values[halves == half].max())
+    mid_year, new_year = peaks
+    if not (mid_year and new_year):
+        return bool(mid_year)  # reported in one half of the year only
+    return bool(np.median(mid_year) > _CLEARLY * np.median(new_year))

@@ -10,15 +10,14 @@ import polars as pl
 from epigauge._arrays import Floats, Ints, known_mean
 from epigauge._data.catalogue import CATALOGUE
 from epigauge._data.dataset import Dataset
-from epigauge._data.schema import ALL
+from epigauge._data.schema import ALL, EPOCH
 
-_EPOCH = date(1970, 1, 1)
 _SUNDAY = 3  # its number of days since the epoch, modulo 7
 _FEWEST_DAYS = 4  # of a week of daily reports
 
 
 def as_date(day: int) -> date:
-    return _EPOCH + timedelta(days=int(day))
+    return EPOCH + timedelta(days=int(day))
 
 
 @dataclass(frozen=True)
@@ -56,7 +55,7 @@ def weeks_of(dataset: Dataset, name: str, region: str) -> Weeks:
     """Values as reported. Daily counts are summed from Monday to Sunday, and others averaged."""
     reports = dataset.reports(name, region)
     days, spans = reports["date"].to_physical().to_numpy(), reports["days"].to_numpy()
-    today = (dataset.as_of - _EPOCH).days
+    today = (dataset.as_of - EPOCH).days
     evenings, table = np.array([today]), reports["value"].to_numpy()[None]
     if name in dataset.revised:
         evenings, table = _vintages(dataset, name, region, days, table[0], today)

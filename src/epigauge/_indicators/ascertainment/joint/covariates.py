@@ -1,17 +1,16 @@
 """What tests, vaccination and ages say of a ratio's movement. Each is a shift of its logarithm."""
 
-from datetime import date
-
 import numpy as np
 
 from epigauge._ages import Band, overlap, parse_band
-from epigauge._arrays import Floats, known_mean, lagged, ratio, window_sum
+from epigauge._arrays import Floats, discounted_by_weekday, known_mean, lagged, ratio, window_sum
 from epigauge._data.dataset import Dataset
+from epigauge._data.schema import EPOCH
 from epigauge._indicators.ascertainment.hospitalisation import STANDARD_MIX
 from epigauge._nowcast.evenings import evenings, moved
 from epigauge._settings.natural_history import NaturalHistory
 
-_MEMORY = 0.97  # what is left of a change a week later; the level is the prior's concern
+_HALF_LIFE = 7 * np.log(0.5) / np.log(0.97)  # days, of a change; the level is the prior's concern
 _TESTS = 0.3  # the elasticity of detection to tests
 _DEMAND = 0.3  # and that of tests to cases, which is no change of detection
 _CASE_MIX = 0.5  # of the risk by the cases' ages; the rest may be a change in who is tested
@@ -82,7 +81,7 @@ def _vaccination(dataset: Dataset, region: str, history: NaturalHistory) -> Floa
     latest = np.nan_to_num(known_mean(moved(known.rows, known.lag)[:, -1:]))
     own = lagged(np.maximum.accumulate(latest.clip(0, 1)), _TO_PROTECT, 0)
     days = dataset.dates.to_physical().to_numpy() - _TO_PROTECT
-    at = [(day - date(1970, 1, 1)).days for day, _ in history.vaccinated]
+    at = [(day - EPOCH).days for day, _ in history.vaccinated]
     usual = np.interp(days, at, [share for _, share in history.vaccinated])
     gap = np.log1p(-_PROTECTION * np.sqrt(own)) - np.log1p(-_PROTECTION * np.sqrt(usual))
     # After the first campaign most have been infected too, and coverage means a season's dose.
@@ -91,8 +90,4 @@ def _vaccination(dataset: Dataset, region: str, history: NaturalHistory) -> Floa
 
 def _remembered(changes: Floats) -> Floats:
     """The weekly changes added up, each fading with time."""
-    total = np.nan_to_num(changes)
-    for first in range(7, len(total), 7):
-        week = total[first : first + 7]
-        week += _MEMORY * total[first - 7 : first][: len(week)]
-    return total
+    return discounted_by_weekday(np.nan_to_num(changes), _HALF_LIFE)

@@ -80,7 +80,7 @@ class Curve:
 
 def curve(dataset: Dataset, region: str, *, hindsight: bool = False) -> Curve:
     def fit() -> Curve:
-        seen = dataset.once(("sources", region), lambda: sources(dataset, region))
+        seen = dataset.once(("sources", region), lambda: sources(dataset, region), bulky=True)
         if not hindsight:
             return Curve(seen, each_evening(seen.model, [seen.weeks])[0])
         # Each week as it was known when it had settled, or else on the last evening.
@@ -89,7 +89,7 @@ def curve(dataset: Dataset, region: str, *, hindsight: bool = False) -> Curve:
         latest = type(seen.weeks[0]).joined(seen.weeks)[back * len(days) + days + 7 * back]
         return Curve(seen, with_hindsight(seen.model, latest))
 
-    return dataset.once(("curve", region, hindsight), fit)
+    return dataset.once(("curve", region, hindsight), fit, bulky=True)
 
 
 def fit_together(dataset: Dataset, regions: Sequence[str]) -> None:
@@ -98,10 +98,12 @@ def fit_together(dataset: Dataset, regions: Sequence[str]) -> None:
     for region in regions:
         if not dataset.remembers(("curve", region, False)):
             with suppress(CannotTellError):
-                seen = dataset.once(("sources", region), partial(sources, dataset, region))
+                seen = dataset.once(
+                    ("sources", region), partial(sources, dataset, region), bulky=True
+                )
                 alike[tuple(seen.names)][region] = seen
     for group in alike.values():
         model = next(iter(group.values())).model
         states = each_evening(model, [seen.weeks for seen in group.values()])
         for (region, seen), state in zip(group.items(), states, strict=True):
-            dataset.once(("curve", region, False), partial(Curve, seen, state))
+            dataset.once(("curve", region, False), partial(Curve, seen, state), bulky=True)

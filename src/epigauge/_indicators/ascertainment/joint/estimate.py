@@ -54,7 +54,9 @@ class Joint:
 
 
 def joint(dataset: Dataset, region: str, *, hindsight: bool = False) -> Joint:
-    return dataset.once(("joint", region, hindsight), lambda: _joint(dataset, region, hindsight))
+    return dataset.once(
+        ("joint", region, hindsight), lambda: _joint(dataset, region, hindsight), bulky=True
+    )
 
 
 def _joint(dataset: Dataset, region: str, hindsight: bool) -> Joint:
@@ -62,8 +64,7 @@ def _joint(dataset: Dataset, region: str, hindsight: bool) -> Joint:
     error = level(dataset, region, own, hindsight=hindsight)
     days, names = np.arange(len(own.begun)), own.sources.names
     history = own.history * (np.arange(own.history.shape[1]) <= days[:, None] // 7)
-    this_week = np.eye(history.shape[1])[days // 7]
-    before, after = error.variance(this_week)
+    before, after = error.weekly_variance(days // 7)
     # Each evening knows its own level's SD, which the week's first evening only foreshadowed.
     before, after = (
         own.level_sd**2,

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from epigauge._arrays import Bools
 from epigauge._indicators.ascertainment.joint.state_space import Model, State, Week, predict, update
 
 REVISED_WEEKS = 3  # each evening filters these again, as it knew them; earlier weeks are settled
@@ -22,18 +23,31 @@ def each_evening(model: Model, regions: Sequence[Sequence[Week]]) -> list[State]
     count, days = len(regions), len(regions[0][0].value)
     by_day = np.arange(count * days).reshape(count, days).T.ravel()
     settled = Week.joined([weeks[REVISED_WEEKS] for weeks in regions])[by_day]
-    together, states = _chains(model, settled, 7 * count)[1], []
+    together, states = State.joined(_chains(model, settled, 7 * count)[1]), []
     for at, weeks in enumerate(regions):
-        state = together[at::count]
+        chain, revised = together[at::count], np.flatnonzero(_revised(weeks))
+        state = chain[revised]
         for week in weeks[REVISED_WEEKS - 1 :: -1]:
-            state = update(model, predict(model, state), week)[1]
-        states.append(state)
+            state = update(model, predict(model, state), week[revised])[1]
+        # The other evenings' weeks stood until they settled, so the chain has filtered them.
+        states.append(chain[np.minimum(np.arange(days) + 7 * REVISED_WEEKS, days - 1)])
+        states[-1].put(revised, state)
     return states
+
+
+def _revised(weeks: Sequence[Week]) -> Bools:
+    """The evenings with a week that changed before it settled, or that has not settled yet."""
+    settled = weeks[REVISED_WEEKS]
+    revised = np.arange(len(settled.value))[::-1] < 7 * REVISED_WEEKS
+    for back, week in enumerate(weeks[:REVISED_WEEKS]):
+        wait = 7 * (REVISED_WEEKS - back)
+        revised[:-wait] |= week[:-wait].differs(settled[wait:])
+    return revised
 
 
 def with_hindsight(model: Model, week: Week) -> State:
     """Row t: the state given all the data, by the Rauch-Tung-Striebel smoother."""
-    before, after = _chains(model, week)
+    before, after = map(State.joined, _chains(model, week))
     days = len(after.mean)
     ahead = before.covariance[7:] + 1e-9 * np.eye(model.size)
     gains = np.linalg.solve(ahead, model.move @ after.covariance[:-7]).transpose(0, 2, 1)
@@ -49,7 +63,7 @@ def with_hindsight(model: Model, week: Week) -> State:
     return State(mean, covariance, seen, after.residual)
 
 
-def _chains(model: Model, week: Week, width: int = 7) -> tuple[State, State]:
+def _chains(model: Model, week: Week, width: int = 7) -> tuple[list[State], list[State]]:
     """Row t follows from row t - `width`. The states before and after each row's week."""
     state, steps = model.initial(width), []
     for first in range(0, len(week.value), width):
@@ -59,4 +73,4 @@ def _chains(model: Model, week: Week, width: int = 7) -> tuple[State, State]:
         steps.append(update(model, predict(model, state), rows))
         state = steps[-1][1]
     before, after = zip(*steps, strict=True)
-    return State.joined(list(before)), State.joined(list(after))
+    return list(before), list(after)

@@ -5,6 +5,7 @@ then gives every evening's posterior at once, each from the leading rows alone.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -51,12 +52,19 @@ class Level:
         before = (weights @ self.lasting_sd) ** 2 + (
             drifting @ _in_time(len(self.drift_sd)) * drifting
         ).sum(axis=1)
+        return before, self._after(before, weights @ self.effects.T)
+
+    def weekly_variance(self, weeks: Ints) -> tuple[Floats, Floats]:
+        """As `variance`, of one week an evening."""
+        before = self.lasting_sd[weeks] ** 2 + self.drift_sd[weeks] ** 2
+        return before, self._after(before, self.effects.T[weeks])
+
+    def _after(self, before: Floats, effects: Floats) -> Floats:
         usable = np.arange(len(self.effects)) < self.known[:, None]
-        return before, np.maximum(
-            before - ((weights @ self.effects.T) ** 2 * usable).sum(axis=1), 1e-8
-        )
+        return np.asarray(np.maximum(before - (effects**2 * usable).sum(axis=1), 1e-8))
 
 
+@lru_cache(maxsize=1)
 def _in_time(weeks: int) -> Floats:
     return np.asarray(np.exp(-np.abs(np.arange(weeks)[:, None] - np.arange(weeks)) / _TIME_SCALE))
 

@@ -9,6 +9,7 @@ from epigauge._ages import Band
 from epigauge._arrays import Z_95, Floats, lagged
 from epigauge._data.dataset import Dataset
 from epigauge._data.diseases import disease_in
+from epigauge._data.schema import EPOCH
 from epigauge._indicators.ascertainment.hospitalisation import hospitalisation_risk
 from epigauge._indicators.ascertainment.joint import covariates
 from epigauge._indicators.variants import Trait, vaccination_factor, variant_factor
@@ -84,7 +85,7 @@ def prior(dataset: Dataset, region: str, name: str) -> Prior:
 
 
 def _along(knots: tuple[Knot, ...], column: int, days: np.ndarray) -> Floats:
-    at = [(knot[0] - date(1970, 1, 1)).days for knot in knots]
+    at = [(knot[0] - EPOCH).days for knot in knots]
     values = np.array([knot[column] for knot in knots], dtype=float)
     return np.asarray(np.interp(days, at, np.log(values) if column == 1 else values))
 
@@ -94,7 +95,7 @@ def _frozen_by_statements(dataset: Dataset, days: np.ndarray) -> np.ndarray:
     disease = dataset.settings.disease
     starts = [item.start for item in disease.variant if item.hospitalisation != 1]
     starts += [item.start for item in disease.vaccination]
-    return np.minimum(days, (min(starts) - date(1970, 1, 1)).days) if starts else days
+    return np.minimum(days, (min(starts) - EPOCH).days) if starts else days
 
 
 def _stated(dataset: Dataset, name: str) -> Floats:

@@ -33,7 +33,19 @@ class Batch:
     """Arrays that share their first axis."""
 
     def __getitem__(self, rows: slice | np.ndarray) -> Self:
-        return type(self)(*(getattr(self, field.name)[rows] for field in fields(self)))
+        return type(self)(*(values[rows] for values in vars(self).values()))
+
+    def put(self, rows: np.ndarray, other: Self) -> None:
+        for name, values in vars(other).items():
+            getattr(self, name)[rows] = values
+
+    def differs(self, other: Self) -> Bools:
+        """By row. NaN is the same as NaN."""
+        unlike = (
+            (one != two) & ~(np.isnan(one) & np.isnan(two))
+            for one, two in zip(vars(self).values(), vars(other).values(), strict=True)
+        )
+        return np.asarray(np.any([one.any(axis=tuple(range(1, one.ndim))) for one in unlike], 0))
 
     @classmethod
     def joined(cls, parts: list[Self]) -> Self:
@@ -114,7 +126,10 @@ class Model:
 
 def predict(model: Model, state: State) -> State:
     """The state a week later."""
-    covariance = model.move @ state.covariance @ model.move.T + model.noise
+    # As two large products, which are far quicker than many small ones. It is symmetric.
+    shape, flat = state.covariance.shape, (-1, model.size)
+    half = (state.covariance.reshape(flat) @ model.move.T).reshape(shape).transpose(0, 2, 1)
+    covariance = (half.reshape(flat) @ model.move.T).reshape(shape) + model.noise
     return State(state.mean @ model.move.T, covariance, state.seen, state.residual)
 
 
@@ -125,7 +140,7 @@ def update(model: Model, state: State, week: Week) -> tuple[State, State]:
     if not state.seen.any(axis=1).all():
         state = _begun(model, state, week, loadings)
     expected, design = _expected(state.mean, week, loadings)
-    across = state.covariance @ design.transpose(0, 2, 1)
+    across = np.ascontiguousarray((design @ state.covariance).transpose(0, 2, 1))
     spread = design @ across
     sources = np.arange(len(model.is_count))
     innovation, variance = _linearised(model, week, expected, spread[:, sources, sources])

@@ -76,7 +76,7 @@ def joint_result(dataset: Dataset, region: str) -> Result:
         "infection_index": np.where(followed, _against_highest(found), np.nan),
         "alert_cause": _texts(warned.cause),
     }
-    table = pl.DataFrame(columns).filter(shown).fill_nan(None)
+    table = pl.DataFrame(columns, nan_to_null=True).filter(shown)
     if table.is_empty():
         raise CannotTellError(f"The data have no usable {sources.names[0]} up to {dataset.as_of}.")
     by_source = agreement.sources_table(dataset, region, found)
@@ -213,9 +213,7 @@ def _reproduction(dataset: Dataset, growth: Floats, sd: Floats) -> Bounded:
     """From the weekly growth rate, by the Euler-Lotka equation (Wallinga and Lipsitch 2007)."""
     interval = serial_interval(dataset.settings.disease)
     rates = (np.clip(growth + z * sd, -1.5, 3) / 7 for z in (0, -Z_95, Z_95))
-    rt, lower, upper = (
-        1 / (np.exp(-np.outer(r, np.arange(len(interval)))) @ interval) for r in rates
-    )
+    rt, lower, upper = (1 / np.polyval(interval[::-1], np.exp(-rate)) for rate in rates)
     return rt, lower, upper
 
 
