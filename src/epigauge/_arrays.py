@@ -39,7 +39,9 @@ def ratio(top: Floats | float, bottom: Floats | float) -> Floats:
 
 def known_mean(rows: Floats) -> Floats:
     """The mean of the known values along the last axis; NaN where there is none."""
-    return ratio(np.nansum(rows, axis=-1), np.sum(~np.isnan(rows), axis=-1))
+    known = ~np.isnan(rows)
+    # `einsum` adds up short rows several times faster than `sum` does.
+    return ratio(*(np.einsum("...i->...", v) for v in (np.where(known, rows, 0), known * 1.0)))
 
 
 def window_sum(values: Floats, length: int) -> Floats:

@@ -79,3 +79,5 @@ def main() -> None:
         sys.exit(2)
     except KeyboardInterrupt:  # while the commands load
         sys.exit(130)
+    finally:
+        gc.freeze()  # and so does a last look on the way out

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import polars as pl
 
-from epigauge._ages import UNKNOWN_AGE, Band, overlap, parse_band
+from epigauge._ages import Band, overlap, parse_band
 from epigauge._arrays import Floats, Ints
 
 
@@ -22,10 +22,12 @@ class AgeCounts:
     @classmethod
     def of(cls, rows: pl.DataFrame) -> "AgeCounts":
         """From `age_group, day, value`, without totals and unknown ages."""
-        rows = rows.filter(pl.col("age_group") != UNKNOWN_AGE)
-        bands = sorted(band for label in rows["age_group"].unique() if (band := parse_band(label)))
-        which = rows["age_group"].cast(pl.Enum([band.label for band in bands])).to_physical()
-        return cls(bands, rows["day"].to_numpy(), which.to_numpy(), rows["value"].to_numpy())
+        labels = rows["age_group"].unique().drop_nulls()
+        bands = sorted(band for label in labels if (band := parse_band(label)))
+        places = rows["age_group"].cast(pl.Enum([band.label for band in bands]), strict=False)
+        which = places.to_physical().cast(pl.Int64).fill_null(-1).to_numpy()
+        days, values = (rows[name].to_numpy()[which >= 0] for name in ("day", "value"))
+        return cls(bands, days, which[which >= 0], values)
 
     def table(self, length: int, bands: Sequence[Band]) -> Floats:
         """A row for each day from 0 on, and a column for each of `bands`."""

@@ -322,8 +322,14 @@ class Dataset:
         return rows.group_by("date").agg(pl.max("days"), pl.sum("value")).sort("date")
 
 
+def _was_revised(log: pl.DataFrame) -> bool:
+    return log["as_of"].ne_missing(log["date"]).any()
+
+
 def _changes(log: pl.DataFrame) -> pl.DataFrame:
     """Each row's value less the one that it replaced."""
+    if not _was_revised(log):
+        return log
     value, key = pl.col("value"), ["date", "age_group"]
     replaces = pl.all_horizontal(pl.col(name) == pl.col(name).shift() for name in key)
     before = pl.when(replaces).then(value.shift()).otherwise(0)
@@ -332,7 +338,7 @@ def _changes(log: pl.DataFrame) -> pl.DataFrame:
 
 def _in_force(log: pl.DataFrame) -> pl.DataFrame:
     """The last word on each day and age, by date."""
-    if log["as_of"].ne_missing(log["date"]).any():  # else nothing was ever revised
+    if _was_revised(log):
         log = log.unique(["age_group", "date"], keep="last", maintain_order=True)
         log = log.filter(pl.col("days") != 0)  # a later export withdrew these
     return log if log["date"].is_sorted() else log.sort("date", maintain_order=True)

@@ -14,8 +14,8 @@ from typing import IO, cast
 from epigauge._data import limits
 from epigauge._messages import InputError, list_some
 
-BLOCK = 4 * 2**20
-_SAMPLE = 4 * BLOCK  # enough that a decompressor's reading ahead hardly counts
+BLOCK = 8 * 2**20
+_SAMPLE = 2 * BLOCK  # enough that a decompressor's reading ahead hardly counts
 # An encrypted zip member raises RuntimeError, and a broken directory ValueError.
 BROKEN = (OSError, EOFError, zlib.error, lzma.LZMAError, zipfile.BadZipFile, RuntimeError)
 

@@ -123,7 +123,7 @@ def _count(people: pl.DataFrame, counted: dict[str, Tally], checks: Checks) -> N
         if column in days:
             add(name, None if name == "cases" else happened[column], column)
     if "imported" in people.columns:
-        add("imported", people["imported"].fill_null(False).to_numpy(), "report_date")
+        add("imported", people["imported"].to_numpy(), "report_date")
     if "admission_date" in days:
         undetected = happened["admission_date"] & (days["admission_date"] <= report)
         add("admissions_undetected", undetected, "admission_date")

@@ -6,9 +6,11 @@ closely, and memory is bounded by the calendar and not by the rows.
 
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
 from epigauge._ages import UNKNOWN_AGE
+from epigauge._arrays import Ints
 from epigauge._data.cells.column import Column, as_text
 from epigauge._data.cells.date_forms import without_times
 from epigauge._data.cells.dates import OpenOrderError, decide_orders, names_weeks, parse_dates
@@ -28,14 +30,31 @@ _UNITS = {"y": 1, "a": 1, "r": 1, "j": 1, "m": 12, "w": 52.18, "s": 52.18, "d": 
 
 
 class Codebook:
+    """Cells are told apart by their 64-bit hashes, at a third of the cost of comparing text."""
+
     def __init__(self, column: Column) -> None:
         self.column = column
-        self.cells = pl.Enum([])
-        self.values = pl.Series()
+        self.values = pl.Series()  # by code, and last that of a blank
+        self._index()
 
-    def codes(self, batch: pl.DataFrame) -> pl.Series:
-        """Null for a blank, and for a cell not seen before."""
-        return batch[self.column.label].cast(self.cells, strict=False).to_physical()
+    def codes(self, batch: pl.DataFrame) -> Ints:
+        """Each cell's place in `values`; -1 if it was not seen before."""
+        hashes = batch[self.column.label].hash().to_numpy().view(np.int64)
+        codes = self._slots.take(hashes & (len(self._slots) - 1))
+        # Two cells may want one slot.
+        if len(missed := np.flatnonzero(self._hashes.take(codes) != hashes)):
+            at = np.searchsorted(self._hashes, hashes[missed], sorter=self._order)
+            found = self._order.take(at, mode="clip")
+            codes[missed] = np.where(self._hashes[found] == hashes[missed], found, -1)
+        return codes
+
+    def _index(self) -> None:
+        self._hashes = (
+            pl.Series([*self.column.lines, None], dtype=pl.String).hash().to_numpy().view(np.int64)
+        )
+        self._order = np.argsort(self._hashes)
+        self._slots = np.zeros(1 << min(len(self._hashes).bit_length() + 4, 20), np.int64)
+        self._slots[self._hashes & (len(self._slots) - 1)] = np.arange(len(self._hashes))
 
     def learn(self, batch: pl.DataFrame) -> None:
         lines = self.column.add(batch).lines
@@ -44,7 +63,7 @@ class Codebook:
                 f"is one of over {MAX_DISTINCT:,} different cells, the limit. Check the column."
             )
             raise self.column.refusal(next(reversed(lines)), problem)
-        self.cells = pl.Enum(list(lines))
+        self._index()
 
 
 class People:
@@ -81,9 +100,9 @@ class People:
         books = {n: b for n, b in self.books.items() if batch[b.column.label].dtype == pl.String}
         codes = {name: book.codes(batch) for name, book in books.items()}
         fresh = {
-            name: batch.filter(codes[name].is_null() & batch[book.column.label].is_not_null())
+            name: batch[[book.column.label, LINE]][np.flatnonzero(codes[name] < 0)]
             for name, book in books.items()
-            if codes[name].null_count() > batch[book.column.label].null_count()
+            if codes[name].min(initial=0) < 0
         }
         if any(
             may_be_furniture(
@@ -105,7 +124,9 @@ class People:
             if name in fresh or not len(book.values):
                 book.values = self._parse(name, book.column)
         columns = {
-            name: book.values.gather(codes[name]) if name in books else batch[book.column.label]
+            name: book.values.gather(codes[name].astype(np.uint32))
+            if name in books
+            else batch[book.column.label]
             for name, book in self.books.items()
         }
         if "id" in self.plan.positions:
@@ -114,7 +135,6 @@ class People:
 
     def _completed(self, people: pl.DataFrame) -> pl.DataFrame:
         labels = [name for name in ("region", "age") if name in people.columns]
-        people = people.with_columns(pl.col(labels).fill_null(1))
         if "age_unit" in people.columns and "age" in people.columns:
             age, in_years = pl.col("age"), ((pl.col("age") - 2) // pl.col("age_unit")) + 2
             converted = pl.when(age.is_between(2, 131) & (pl.col("age_unit") > 1)).then(in_years)

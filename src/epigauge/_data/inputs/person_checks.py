@@ -39,7 +39,7 @@ class Checks:
     def passed(self, people: pl.DataFrame) -> pl.DataFrame:
         """The people with a report date, each once, and without their impossible dates."""
         if people["report_date"].has_nulls():
-            given = pl.exclude(LINE, "region", "age", "imported").is_not_null()
+            given = pl.exclude(LINE, "region", "age", "age_unit", "imported").is_not_null()
             labelled = [pl.col(n) > 1 for n in ("region", "age") if n in people.columns]
             blank = pl.col("report_date").is_null()
             self.count(
