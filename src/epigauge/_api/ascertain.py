@@ -1,6 +1,6 @@
 """`ascertain`: the share of infections detected, the infections, and alerts."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from datetime import date
 from functools import partial
 from typing import Any, Literal
@@ -89,7 +89,7 @@ def run(dataset: Dataset, table: str | None = None) -> Result:
             f"The reference {settings.reference!r} is no region of the data. "
             + suggest(settings.reference, known)
         )
-    result = for_each_region(dataset.regions, partial(_for_region, dataset))
+    result = for_each_region(dataset.regions, _by_method(dataset))
     tables = {**result.tables, "assumptions": assumptions(dataset)}
     if table and table not in tables:
         raise InputError(
@@ -103,16 +103,25 @@ def _excess_deaths(dataset: Dataset, region: str) -> Result:
     return Result({"excess_deaths": table}, notes)
 
 
-def _for_region(dataset: Dataset, region: str) -> Result:
-    if dataset.settings.ascertain.method == "joint":
-        if (at := dataset.regions.index(region)) % _TOGETHER == 0:
-            fit_together(dataset, dataset.regions[at : at + _TOGETHER])
-        return joint_result(dataset, region)
-    if dataset.settings.ascertain.hindsight:
-        return bayes_result(completed(dataset), region)
-    result = replayed(dataset, region, "cases", partial(bayes_result, region=region))
-    if dataset.revised:
-        result.tables["alerts"] = as_they_came(
-            result.tables["ascertainment"], result.tables["alerts"]
-        )
-    return result
+def _by_method(dataset: Dataset) -> Callable[[str], Result]:
+    settings = dataset.settings.ascertain
+    if settings.method == "joint":
+        lots = range(0, len(dataset.regions), _TOGETHER)
+        return partial(_joint, dataset, {dataset.regions[at]: at for at in lots})
+    if settings.hindsight:
+        return partial(bayes_result, completed(dataset))
+    replay = replayed(dataset, dict.fromkeys(dataset.regions, "cases"), bayes_result)
+
+    def with_alerts(region: str) -> Result:
+        tables = (result := replay(region)).tables
+        if dataset.revised:
+            tables["alerts"] = as_they_came(tables["ascertainment"], tables["alerts"])
+        return result
+
+    return with_alerts
+
+
+def _joint(dataset: Dataset, firsts: Mapping[str, int], region: str) -> Result:
+    if (at := firsts.get(region)) is not None:
+        fit_together(dataset, dataset.regions[at : at + _TOGETHER])
+    return joint_result(dataset, region)

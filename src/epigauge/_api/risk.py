@@ -76,12 +76,8 @@ def risk(
 def run(dataset: Dataset, table: str | None = None) -> Result:
     """All tables are made; the notes are about the one that is wanted."""
     rules = load_rules(dataset.settings.risk.rules)
-
-    def as_each_evening_knew(region: str) -> Result:
-        one = partial(_one_region, rules=rules, table=table, region=region)
-        return replayed(dataset, region, "cases", one)
-
-    result = for_each_region(dataset.regions, as_each_evening_knew)
+    leads, one = dict.fromkeys(dataset.regions, "cases"), partial(_one_region, rules, table)
+    result = for_each_region(dataset.regions, replayed(dataset, leads, one))
     levels = pl.DataFrame(
         {
             "rules": rules.name,
@@ -94,7 +90,7 @@ def run(dataset: Dataset, table: str | None = None) -> Result:
     return Result({**result.tables, "levels": levels}, result.notes + notes)
 
 
-def _one_region(dataset: Dataset, rules: Rules, table: str | None, region: str) -> Result:
+def _one_region(rules: Rules, table: str | None, dataset: Dataset, region: str) -> Result:
     found = {name: indicator(dataset, region, name) for name in get_args(IndicatorName)}
     used: dict[str, Indicator] = {name: found[name] for name in rules.indicators}
     rows = _days_to_show(dataset, region, used)

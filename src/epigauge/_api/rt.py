@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from datetime import date
-from functools import partial
 from typing import Any, Literal
 
 import numpy as np
@@ -83,21 +82,26 @@ def sections(
 
 
 def run(dataset: Dataset) -> Result:
-    result = for_each_region(dataset.regions, partial(_as_each_evening_knew, dataset))
+    literal = dataset.settings.rt.method == "cori"
+    leads = {
+        region: name
+        for region in dataset.regions
+        if _draws_on_others(dataset, region, name := followed(dataset, region)) or literal
+    }
+    replay = replayed(dataset, leads, _for_region, as_reported=literal) if leads else None
+    result = for_each_region(
+        dataset.regions,
+        lambda region: (
+            replay(region) if replay and region in leads else _for_region(dataset, region)
+        ),
+    )
     return Result(result.tables, [*assumed_disease(dataset), *result.notes])
 
 
-def _as_each_evening_knew(dataset: Dataset, region: str) -> Result:
-    name, literal = followed(dataset, region), dataset.settings.rt.method == "cori"
-    # These draw on series beside the followed one, whose revisions `evenings` does not hold.
-    mixed = dataset.has("imported", region) or (
-        name == "admissions" and dataset.age_bands("cases", region)
-    )
-    if literal or mixed:
-        return replayed(
-            dataset, region, name, partial(_for_region, region=region), as_reported=literal
-        )
-    return _for_region(dataset, region)
+def _draws_on_others(dataset: Dataset, region: str, name: str) -> bool:
+    """On series beside the followed one, whose revisions `evenings` does not hold."""
+    by_age = name == "admissions" and bool(dataset.age_bands("cases", region))
+    return by_age or dataset.has("imported", region)
 
 
 def _for_region(dataset: Dataset, region: str) -> Result:

@@ -30,6 +30,9 @@ class Expected:
     def final(self) -> Floats:
         return np.nan_to_num(self.known) + (1 - self.share) * self.level
 
+    def on(self, evening: int) -> "Expected":
+        return Expected(self.known[evening], self.share[evening], self.level[evening])
+
     def youngest(self, ages: int) -> "Expected":
         return Expected(self.known[:, :ages], self.share[:, :ages], self.level[:, :ages])
 

@@ -2,9 +2,12 @@
 history in which each row is what its own evening would have given.
 """
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 
 import numpy as np
 import polars as pl
@@ -87,9 +90,9 @@ def _still_to_come(dataset: Dataset, name: str, region: str, day: date) -> pl.Da
         {
             "series": [name] * len(ages),
             "region": [region] * len(ages),
-            "date": [log.date_of(period - age) for age in ages.tolist()],
+            "date": np.datetime64(log.first_date) + (period - ages) * log.step,
             "known": known[ages],
-            "final": found.final[period, ages],
+            "final": found.found.on(period).final[ages] / found.scale,
         },
         {
             "series": pl.String,
@@ -103,48 +106,57 @@ def _still_to_come(dataset: Dataset, name: str, region: str, day: date) -> pl.Da
 
 def replayed(
     dataset: Dataset,
-    region: str,
-    lead: str,
-    run: Callable[[Dataset], Result],
+    leads: Mapping[str, str],
+    run: Callable[[Dataset, str], Result],
     *,
     as_reported: bool = False,
-) -> Result:
-    """`run`'s result for the latest evening, with the history of its dated tables replayed.
+) -> Callable[[str], Result]:
+    """By region: `run`'s result for the latest evening, with its dated tables' history replayed.
 
-    Rows come on the evenings that brought news of the series `lead`. Those before the log begins
-    are of its first version, and are marked in `hindsight`.
+    Rows come on the evenings that brought news of the region's series in `leads`. Those before the
+    log begins are of its first version, and are marked in `hindsight`.
     """
-    opened = first_evening(dataset)
-    if opened is None or not dataset.has(lead, region):
-        return run(completed(dataset))
+    today, opened = completed(dataset), first_evening(dataset)
+    if opened is None:
+        return partial(run, today)
 
     def on(day: date) -> Dataset:
-        return (
-            replace(dataset.known_on(day), revised=frozenset())
-            if as_reported
-            else completed(dataset, day)
-        )
+        if as_reported:
+            return replace(dataset.known_on(day), revised=frozenset())
+        return today if day == dataset.as_of else completed(dataset, day)
 
-    latest = run(on(dataset.as_of))
-    news = dataset.dates.filter(evenings(dataset, lead, region).news).to_list()
-    histories: dict[str, list[pl.DataFrame]] = {
-        name: []
-        for name, table in latest.tables.items()
-        if "date" in table.columns and name != "totals"
-    }
-    for day in dict.fromkeys([opened, *(day for day in news if day > opened)]):
-        try:
-            tables = latest.tables if day == dataset.as_of else run(on(day)).tables
-        except CannotTellError:
-            continue
-        for name, parts in histories.items():
-            table = tables[name]
-            if "hindsight" not in table.columns:
-                table = table.with_columns(hindsight=False)
-            if day == opened:
-                parts.append(table.head(-1).with_columns(hindsight=True))
-            parts.append(table.tail(1).with_columns(date=day))
-    joined = {
-        name: pl.concat(parts, how="vertical_relaxed") for name, parts in histories.items() if parts
-    }
-    return Result(latest.tables | joined, latest.notes)
+    news: dict[date, list[str]] = defaultdict(list)
+    logged = [region for region, lead in leads.items() if dataset.has(lead, region)]
+    for region in logged:
+        days = dataset.dates.filter(evenings(dataset, leads[region], region).news)
+        for day in (opened, *(day for day in days if day > opened)):
+            news[day].append(region)
+    rows: dict[tuple[str, str], list[pl.DataFrame]] = defaultdict(list)
+    for day in sorted(news):  # each evening's data are completed once, for all regions
+        then = on(day)
+        for region in news[day]:
+            with suppress(CannotTellError):
+                for name, table in run(then, region).tables.items():
+                    rows[region, name] += _new_rows(name, table, day, opened)
+    last = on(dataset.as_of)
+
+    def result(region: str) -> Result:
+        latest = run(last if region in logged else today, region)
+        histories = {
+            name: pl.concat(rows[region, name], how="vertical_relaxed")
+            for name in latest.tables
+            if rows[region, name]
+        }
+        return Result(latest.tables | histories, latest.notes)
+
+    return result
+
+
+def _new_rows(name: str, table: pl.DataFrame, day: date, opened: date) -> list[pl.DataFrame]:
+    if "date" not in table.columns or name == "totals":
+        return []
+    if "hindsight" not in table.columns:
+        table = table.with_columns(hindsight=False)
+    earlier = [table.head(-1).with_columns(hindsight=True)] if day == opened else []
+    # A gather copies the row. A slice would keep each evening's whole table in memory.
+    return [*earlier, table[list(range(len(table))[-1:])].with_columns(date=day)]
