@@ -14,7 +14,7 @@ from epigauge._data.dataset import Dataset
 from epigauge._data.series import Series
 from epigauge._nowcast import tail
 from epigauge._nowcast.development import Development, development
-from epigauge._nowcast.expected import CHECKED_AFTER, spread
+from epigauge._nowcast.expected import spread
 from epigauge._nowcast.triangle import FEW, LONGEST_DELAY, is_revised
 
 LENGTH = 112  # days in each evening's row
@@ -187,8 +187,7 @@ def _from_log(
 def _sd_of_last_week(found: Development, periods: Ints, usable: Bools) -> Floats:
     """Of its log, in each of `periods`. Counting noise is each method's own concern."""
     step, newest = found.log.step, usable.argmax(axis=1)
-    needed = int(newest.max(initial=0)) + (7 + CHECKED_AFTER) // step + 1
-    week = spread(found.found.youngest(needed), step, 7 // step)
+    week = spread(found.found, step, 7 // step, int(newest.max(initial=0)))
     known, to_come, sd = (v[periods, newest] for v in (week.known, week.to_come, week.sd))
     beyond = np.sqrt(np.maximum(sd**2 - np.abs(to_come), 0))
     return np.asarray(beyond / (np.abs(known + to_come) + 1) * usable.any(axis=1))

@@ -10,7 +10,7 @@ from epigauge._nowcast.triangle import FEW
 _TREND_SD = 0.1  # of a date's final count around what the dates before it suggest
 _DELAY_SD = 0.5  # of the log odds that a report has come, on one date
 _PRIOR_SD, _PRIOR_WEIGHT = 0.3, 2.0  # of the reports to come; and the weeks of errors it is worth
-CHECKED_AFTER = 14  # days
+_CHECKED_AFTER = 14  # days
 _LEARNING = 7  # days
 _ERROR_HALF_LIFE = 28.0  # days
 _UNCHECKED = 0.1  # relative SD that no past error shows, as the longest delays are not yet seen
@@ -30,11 +30,8 @@ class Expected:
     def final(self) -> Floats:
         return np.nan_to_num(self.known) + (1 - self.share) * self.level
 
-    def on(self, evening: int) -> "Expected":
-        return Expected(self.known[evening], self.share[evening], self.level[evening])
-
-    def youngest(self, ages: int) -> "Expected":
-        return Expected(self.known[:, :ages], self.share[:, :ages], self.level[:, :ages])
+    def __getitem__(self, part: int | tuple[slice, slice]) -> "Expected":
+        return Expected(self.known[part], self.share[part], self.level[part])
 
 
 def expected(known: Floats, share: Floats, step: int) -> Expected:
@@ -97,15 +94,26 @@ class Spread:
 
 
 def spread(
-    found: Expected, step: int, length: int, ceiling: Floats | float = 1.0, *, checked: bool = True
+    found: Expected,
+    step: int,
+    length: int,
+    oldest: int,
+    ceiling: Floats | float = 1.0,
+    *,
+    checked: bool = True,
 ) -> Spread:
     """Each nowcast is checked two weeks later against the reports that came meanwhile.
 
-    `ceiling` is the share of the final count that the target holds.
+    `ceiling` is the share of the final count that the target holds. Only the ages up to `oldest`
+    may be read from the result.
     """
+    wait = _CHECKED_AFTER // step
+    fell = (found.known[:, 1:] < lagged(found.known, 1)[:, :-1]).any(axis=1)
+    begun = lagged(np.isfinite(found.known[:, :-wait]).any(axis=1, keepdims=True), wait, False)
+    needed = np.s_[:, : oldest + length + wait + 1]
+    ceiling, found = np.broadcast_to(ceiling, found.share.shape)[needed], found[needed]
     known = window_sums(np.nan_to_num(found.known), length)
     to_come = window_sums((ceiling - found.share) * found.level, length)
-    wait = CHECKED_AFTER // step
     then = Expected(*(lagged(v, wait)[:, :-wait] for v in (found.known, found.share, found.level)))
     # The delay as it was believed then. Ages that are a whole number of weeks apart are alike.
     later = lagged(found.share, wait)[:, wait:]
@@ -116,7 +124,6 @@ def spread(
     noise = np.abs(due) + 1
     # Large counts show the relative error best. Absolute errors keep one slip from ruling.
     # A log's first nowcasts had no delays to go by, so their errors say nothing of later ones.
-    begun = np.isfinite(then.known).any(axis=1, keepdims=True)
     valid = begun & (begun.cumsum(axis=0) > _LEARNING // step) & (size > 0) & checked
     weight = valid * size / (size + noise / _PRIOR_SD**2) * step / 7
     error = np.sqrt(np.maximum((came - due) ** 2 - 0.5 * noise, 0) / (size + 1e-9)).clip(0, 4)
@@ -126,5 +133,4 @@ def spread(
     sd = np.hypot(
         relative * (np.abs(to_come) + _CORRECTED * np.abs(known)), np.sqrt(np.abs(to_come) + 0.1)
     )
-    fell = found.known[:, 1:] < lagged(found.known, 1)[:, :-1]
-    return Spread(known, to_come, sd, np.logical_or.accumulate(fell.any(axis=1)))
+    return Spread(known, to_come, sd, np.logical_or.accumulate(fell))

@@ -92,7 +92,7 @@ def _still_to_come(dataset: Dataset, name: str, region: str, day: date) -> pl.Da
             "region": [region] * len(ages),
             "date": np.datetime64(log.first_date) + (period - ages) * log.step,
             "known": known[ages],
-            "final": found.found.on(period).final[ages] / found.scale,
+            "final": found.found[period].final[ages] / found.scale,
         },
         {
             "series": pl.String,

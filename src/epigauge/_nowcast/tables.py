@@ -66,7 +66,8 @@ def nowcast(dataset: Dataset, name: str, region: str, origins: list[date]) -> No
         ceiling = _ceiling(found, settings.max_delay)
     checked = is_revised(dataset, name) or bool(event_of(dataset, name))
     back = np.arange(_BACK[step] if settings.back is None else settings.back, -1, -1)
-    sums = spread(found.found, step, length, ceiling, checked=checked)
+    behind = (np.arange(len(log.latest)) - log.latest)[log.released >= 0].max(initial=0)
+    sums = spread(found.found, step, length, int(behind + back[0]), ceiling, checked=checked)
     parts = []
     for origin in origins:
         released = np.flatnonzero(

@@ -70,4 +70,6 @@ def as_text(cells: pl.Series) -> pl.Series:
     """Typed cells as a file would spell them. A whole number has no `.0`."""
     if cells.dtype.is_float():
         return cells.cast(pl.String).str.strip_suffix(".0")
+    if cells.dtype == pl.Date and len(days := cells.unique()) < len(cells) / 10:  # spell each once
+        return cells.replace_strict(days, days.cast(pl.String), return_dtype=pl.String)
     return cells.cast(pl.String)

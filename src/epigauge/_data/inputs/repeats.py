@@ -51,7 +51,7 @@ class _Split(NamedTuple):
 
 def without_repeats(plan: Plan, rows: pl.DataFrame) -> pl.DataFrame:
     """Copies count once. Rows that disagree are refused, since either may be the right one."""
-    if not rows.select(pl.struct(_KEY).is_duplicated().any()).item():
+    if rows[_KEY].hash_rows().n_unique() == len(rows):
         return rows
     rows = rows.sort(pl.col("value").is_null(), LINE)
     repeated = (
