@@ -109,7 +109,7 @@ def spread(
     """
     wait = _CHECKED_AFTER // step
     fell = (found.known[:, 1:] < lagged(found.known, 1)[:, :-1]).any(axis=1)
-    begun = lagged(np.isfinite(found.known[:, :-wait]).any(axis=1, keepdims=True), wait, False)
+    begun = lagged(np.isfinite(found.known[:, :-wait]).sum(axis=1)[:, None] * 1.0, wait) > 0
     needed = np.s_[:, : oldest + length + wait + 1]
     ceiling, found = np.broadcast_to(ceiling, found.share.shape)[needed], found[needed]
     known = window_sums(np.nan_to_num(found.known), length)
