@@ -54,7 +54,11 @@ def report(
         as_of, region, disease, population, columns, settings: see `read`.
 
     Returns:
-        The latest figures, a row a region.
+        The latest figures, a row a region, from the worst down: `region`; each series, as in
+        `admissions` (its last 7 days, or the last level), `admissions_week_before` and
+        `admissions_per_100k`; those of `ascertainment` ±, `infections_7_days` ±,
+        `detection_index` ±, `rt` ±, `rt_on_infections` ±, `score`, `level` and `level_in_force`
+        that the data allow; and `alert`. ± marks those with `_lower` and `_upper`.
 
     Examples:
         >>> import epigauge
@@ -80,7 +84,7 @@ def demo(*, out: str | os.PathLike[str] = "demo") -> pl.DataFrame:
     """As `report`, on a simulated outbreak, with the truth drawn beside the estimates.
 
     Returns:
-        The latest figures, a row a region.
+        The same columns as `report`.
 
     Examples:
         >>> import epigauge

@@ -41,8 +41,15 @@ def scenario(
         settings: values to lay over the file's, as in `{"parameters": {"r0": 3}}`.
 
     Returns:
-        A row for each `scenario` and `date`, with the model's series and their bounds. The manual's
-        page on outputs lists them by model.
+        By default: `scenario`, `date`, `cases` ±, `cumulative_cases` ±, `infections` ±, and
+        `observed_cases` where there are data. ± marks those that a range or a fit gives `_lower`
+        and `_upper`. Each model adds its own:
+
+        - "stages": `rt` ±, `unconfirmed` ±, `senior_cases` ±, `cumulative_senior_cases` ±.
+        - "age-seir": `rt`, `subclinical_cases` ±, `infectious` ±, `admissions` ±, `hospital` ±,
+          `icu` ±, `hospital_capacity`, `icu_capacity`.
+        - "zseiar": `admissions` ±, `hospital` ±, `icu` ±, `deaths` ±, `hospital_capacity`,
+          `icu_capacity`.
 
     Examples:
         >>> import epigauge
