@@ -50,7 +50,7 @@ def init(
     return at_home(out)
 
 
-def run(data: object, out: Path, options: Options) -> Dataset:
+def run(data: object, out: Path, options: Options) -> list[Dataset]:
     out = at_home(out)
     items = list(data) if isinstance(data, list | tuple) else [data]
     if out.suffix.lower() != ".toml":
@@ -64,8 +64,8 @@ def run(data: object, out: Path, options: Options) -> Dataset:
             raise InputError("A project file can only name files and URLs. Save the data first.")
         if str(item).lower().endswith(".toml"):
             raise InputError(f"{item} is a project file already. Give the data files instead.")
-    dataset, *_ = open_datasets(items, options)
-    settings = dataset.settings
+    datasets = open_datasets(items, options)
+    settings = datasets[0].settings
     flags = {
         "as_of": settings.as_of,
         "region": settings.region or None,
@@ -73,6 +73,6 @@ def run(data: object, out: Path, options: Options) -> Dataset:
         "population": options.get("population"),
         "columns": settings.columns or None,
     }
-    text = project_text(dataset, merge(options.get("settings") or {}, flags), out)
+    text = project_text(datasets, merge(options.get("settings") or {}, flags), out)
     write_new(out, text.encode())
-    return dataset
+    return datasets

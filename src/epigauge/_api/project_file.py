@@ -2,7 +2,7 @@
 
 import os
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,7 +10,6 @@ from epigauge._api.support import advice, passed_over
 from epigauge._data.dataset import Dataset
 from epigauge._data.schema import ALL, Source
 from epigauge._files import at_home
-from epigauge._settings.disease import Disease
 from epigauge._settings.toml_text import toml_key, toml_pair
 
 
@@ -22,10 +21,10 @@ class Hint(NamedTuple):
     why: str
 
 
-def project_text(dataset: Dataset, given: Mapping[str, Any], out: Path) -> str:
+def project_text(datasets: Sequence[Dataset], given: Mapping[str, Any], out: Path) -> str:
     """`given` holds the settings that the user has chosen, which are written as they are."""
     folder = out.absolute().parent
-    hints = _hints(dataset)
+    dataset, hints = datasets[0], _hints(datasets)
     sections = [*hints, *(key for key, value in given.items() if isinstance(value, Mapping))]
     sections = [name for name in dict.fromkeys(sections) if name not in ("", "population")]
     top = {key: value for key, value in given.items() if key not in (*sections, "input")}
@@ -34,7 +33,7 @@ def project_text(dataset: Dataset, given: Mapping[str, Any], out: Path) -> str:
         *_comment(f"An epigauge project. Run it with: epigauge report {out.name}"),
         *_comment("Paths start from this file's folder. To use a setting, remove its #."),
         "#",
-        *(line for sentence in advice(dataset) for line in _comment(sentence)),
+        *(line for sentence in advice(*datasets) for line in _comment(sentence)),
         "",
         *_table({"format_version": 1, **top}, hints[""], folder),
     ]
@@ -47,6 +46,10 @@ def project_text(dataset: Dataset, given: Mapping[str, Any], out: Path) -> str:
             f"[{toml_key(name)}]",
             *_table(given.get(name, {}), hints.get(name, []), folder),
         ]
+    if len(datasets) > 1 and "diseases" not in given:
+        for at, one in enumerate(datasets):
+            lines += ["", f"[diseases.{toml_key(str(one.disease))}]"]
+            lines += _table({}, [h._replace(why="") if at else h for h in _of_disease(one)], folder)
     if "event" not in given:
         lines += ["", *_comment("Dates to mark on the charts, one block for each."), "# [[event]]"]
         lines += [
@@ -56,15 +59,16 @@ def project_text(dataset: Dataset, given: Mapping[str, Any], out: Path) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _hints(dataset: Dataset) -> dict[str, list[Hint]]:
+def _hints(datasets: Sequence[Dataset]) -> dict[str, list[Hint]]:
     """By section. Figures that only the user can know are plainly made up."""
+    dataset = datasets[0]
     regions = [region for region in dataset.all_regions if region != ALL]
 
     def by_region(value: object) -> object:
         return dict.fromkeys(regions[:2], value) if len(regions) > 1 else value
 
     def has(name: str) -> bool:
-        return any(dataset.has(name, region) for region in dataset.all_regions)
+        return any(one.has(name, region) for one in datasets for region in one.all_regions)
 
     top = [
         Hint("title", "My area", "The heading of the report."),
@@ -79,35 +83,46 @@ def _hints(dataset: Dataset) -> dict[str, list[Hint]]:
             "number will do for rates; the risk index needs those aged 65+ apart."
         )
         top.append(Hint("population", by_region({"0-64": 800_000, "65+": 200_000}), why))
-    default = Disease()
-    disease = [
-        Hint(
-            "preset",
-            "influenza",
-            "CHECK: unless you say otherwise, the disease is taken to be COVID-19 as in 2020. "
-            'Presets: "covid-19-2020", "influenza", "rsv".',
-        ),
-        Hint(
-            "hospitalisation_risk",
-            0.02,
-            "The share of all infected people who are admitted: one figure, or a table by age "
-            'band. The number of true infections rests on it. "unknown" gives trends only.',
-        ),
-        Hint("serial_interval", default.serial_interval, "Its mean and SD in days, for Rt."),
-    ]
     capacity = [
         Hint(name, by_region(beds), f"{what} available, to set against the forecast.")
         for name, beds, what in (
             ("hospital", 1000, "All beds"),
             ("icu", 100, "Intensive-care beds"),
         )
-        if has(name)
+        if has(name) or has("admissions")
     ]
     why = "Take every report at its word: no handling of false zeros, backlogs or corrections."
+    disease = _of_disease(dataset) if len(datasets) == 1 else []
     hints = {"": top, "disease": disease, "capacity": capacity}
     return {name: found for name, found in hints.items() if found} | {
         "cleaning": [Hint("enabled", False, why)]
     }
+
+
+def _of_disease(dataset: Dataset) -> list[Hint]:
+    unnamed = Hint(
+        "preset",
+        "influenza",
+        "CHECK: unless you say otherwise, the disease is taken to be COVID-19. "
+        'Presets: "covid-19", "covid-19-2020", "influenza", "rsv".',
+    )
+    risk = Hint(
+        "hospitalisation_risk",
+        0.02,
+        "The share of all infected people who are admitted: one figure, or a table by age band. "
+        'The number of true infections rests on it. "unknown" gives trends only.',
+    )
+    interval = dataset.settings.disease.serial_interval
+    hints = [unnamed] if dataset.disease is None else []
+    hints += [risk, Hint("serial_interval", interval, "Its mean and SD in days, for Rt.")]
+    if any(
+        dataset.has("admissions", r) and not dataset.has("hospital", r) for r in dataset.regions
+    ):
+        why = (
+            "Mean days in hospital. With your own figure here, admissions give a forecast of beds."
+        )
+        hints.append(Hint("length_of_stay", 6, why))
+    return hints
 
 
 def _sources_of(dataset: Dataset) -> list[Source | None]:

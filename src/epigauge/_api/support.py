@@ -42,11 +42,12 @@ def lacking(dataset: Dataset) -> dict[str, list[str]]:
     }
 
 
-def advice(dataset: Dataset) -> list[str]:
-    """What the data support, and what to add for the rest, a sentence a line."""
-    commands = defaultdict(list)
-    for command, needs in lacking(dataset).items():
-        commands["; ".join(needs)].append(command)
+def advice(*datasets: Dataset) -> list[str]:
+    """What the data support for any disease, and what to add for the rest, a sentence a line."""
+    commands, each = defaultdict(list), [lacking(dataset) for dataset in datasets]
+    for command in each[0]:
+        fewest = min([own[command] for own in each], key=len)
+        commands["; ".join(fewest)].append(command)
     ready = ", ".join(commands.pop("", ["none of the commands"]))
     return [f"These data support {ready}."] + [
         f"For {', '.join(names)}: add {needs}." for needs, names in commands.items()

@@ -73,4 +73,4 @@ def command(
         table = "scores"
     with progress() as advance:
         result = for_each_disease(lambda dataset: run(dataset, table, advance), datasets)
-    emit(result, out, in_short if table == "scores" else lambda whole: whole, dataset=datasets[0])
+    emit(result, out, in_short if table == "scores" else lambda whole: whole, datasets=datasets)

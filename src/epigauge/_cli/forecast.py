@@ -78,7 +78,7 @@ def command(
             "week_ends": week_ends,
         }
     )
-    emit(run_all(datasets, table), out, _in_short, table, datasets[0])
+    emit(run_all(datasets, table), out, _in_short, table, datasets)
 
 
 def _in_short(table: "pl.DataFrame") -> "pl.DataFrame":

@@ -30,6 +30,6 @@ def command(
     from epigauge._api.init import run
     from epigauge._api.support import advice, unread
 
-    dataset = run(given.inputs, out, given.options)
-    say("\n".join(advice(dataset) + unread(dataset)))
-    say(f"Wrote {out}. Check its [disease] table, then run: epigauge report {out}")
+    datasets = run(given.inputs, out, given.options)
+    say("\n".join(advice(*datasets) + unread(datasets[0])))
+    say(f"Wrote {out}. Check its settings, then run: epigauge report {out}")

@@ -3,7 +3,7 @@
 import errno
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -81,11 +81,11 @@ def emit(
     out: Path | None,
     summary: Callable[["pl.DataFrame"], "pl.DataFrame | str"],
     table: str | None = None,
-    dataset: "Dataset | None" = None,
+    datasets: "Sequence[Dataset]" = (),
 ) -> None:
     """Print the notes, then deliver the table.
 
-    `summary` shortens it for a terminal, and a chart of a forecast draws the `dataset` beside it.
+    `summary` shortens it for a terminal, and a chart of a forecast draws the `datasets` beside it.
     """
     from epigauge._data.write import table_bytes, write_table
     from epigauge._result import gather
@@ -97,7 +97,7 @@ def emit(
         if out.suffix.lower() in CHARTS:
             from epigauge._report.plot import save_chart
 
-            save_chart(frame, out, dataset)
+            save_chart(frame, out, datasets)
         else:
             write_table(frame, out)
         if sys.stderr.isatty():

@@ -71,7 +71,8 @@ def data_notes(dataset: Dataset, series: Collection[str]) -> list[Note]:
     ]
     if ALL in dataset.regions:  # a series that `all` lacks is never asked for
         read[:0] = (item for item in _unsummed(dataset) if item.series in (None, *used))
-    read.sort(key=lambda item: not item.serious)
+    harmless = [Note(sentence(item)) for item in read if item.harmless]
+    read = sorted((item for item in read if not item.harmless), key=lambda item: not item.serious)
     shown = max(_MOST, sum(item.serious for item in read))
     notes = [Note(sentence(item), "warning") for item in read[:shown]]
     if len(read) > shown:
@@ -89,7 +90,7 @@ def data_notes(dataset: Dataset, series: Collection[str]) -> list[Note]:
         notes += [Note(sentence(item), "warning") for item in recent]
     if rest := [item for item in found if item not in recent]:
         notes.append(Note(f"The data have {_in_brief(rest)}"))
-    return notes
+    return notes + harmless
 
 
 def sentence(finding: Finding) -> str:

@@ -35,10 +35,10 @@ def with_totals(log: pl.DataFrame, stated: Geography, findings: list[Finding]) -
             whole = regions[-1]
     if whole:
         text = f"{whole!r} is the sum of the other regions, so `all` does not count it again."
-        findings.append(Finding("national_region", text))
+        findings.append(Finding("national_region", text, harmless=True))
     if inner := sorted(totals - {whole}):
         text = f"Some regions are sums of others, so `all` does not count them: {list_some(inner)}."
-        findings.append(Finding("nested_regions", text))
+        findings.append(Finding("nested_regions", text, harmless=True))
     return replace(stated, totals=frozenset(totals | ({whole} if whole else set())), whole=whole)
 
 

@@ -59,6 +59,7 @@ class Finding:
     date: dt.date | None = None
     serious: bool = False  # it could change the answer, so no reader may miss it
     choices: tuple[Choice, ...] = ()  # the other readings, where one was assumed
+    harmless: bool = False  # it is worth knowing, but nothing is wrong
 
 
 @dataclass(frozen=True)

@@ -9,6 +9,7 @@ from epigauge._forecasting.question import Question
 from epigauge._messages import Note
 from epigauge._nowcast.evenings import latest
 from epigauge._nowcast.notes import about_the_end
+from epigauge._settings.forecast import FURTHEST
 
 _OLD = 13  # days; a weekly source may be this late in the ordinary way
 _SHORT = 56
@@ -20,6 +21,10 @@ def caveats(question: Question, region: str) -> Iterator[Note]:
         yield Note(text, region=region)
         return
     observed, target = observe(question, region), question.target
+    asked = question.dataset.settings.forecast
+    if observed.weekly and not asked.period and (asked.horizon or 0) > FURTHEST["week"]:
+        text = f"The horizon is taken as days, since {FURTHEST['week']} weeks is the furthest."
+        yield Note(text, "warning", region)
     known = observed.values[~np.isnan(observed.values)]
     if len(question.dataset.dates) - 1 - observed.last > _OLD:
         text = (

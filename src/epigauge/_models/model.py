@@ -36,6 +36,7 @@ Fits = dict[str, Any]
 class Scenarios(NamedTuple):
     file: type["ScenarioFile[Any, Any]"]
     run: Callable[[Any, "Dataset | None", Fits], Runs]
+    continues_admissions: bool = False  # from the end of the data, so a forecast can check it
 
 
 @dataclass(frozen=True)

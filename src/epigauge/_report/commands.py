@@ -57,8 +57,9 @@ def report(
         The latest figures, a row a region, from the worst down: `region`; each series, as in
         `admissions` (its last 7 days, or the last level), `admissions_week_before` and
         `admissions_per_100k`; those of `ascertainment` ±, `infections_7_days` ±,
-        `detection_index` ±, `rt` ±, `rt_on_infections` ±, `score`, `level` and `level_in_force`
-        that the data allow; and `alert`. ± marks those with `_lower` and `_upper`.
+        `cumulative_infections` ±, `infected_share` ±, `detection_index` ±, `rt` ±,
+        `rt_on_infections` ±, `score`, `level` and `level_in_force` that the data allow; and
+        `alert`. ± marks those with `_lower` and `_upper`.
 
     Examples:
         >>> import epigauge

@@ -1,14 +1,16 @@
 """Which charts a command's table calls for, told from its columns."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 
 import polars as pl
 import polars.selectors as cs
 
+from epigauge._api.read import only
 from epigauge._data.catalogue import BEDS
 from epigauge._data.dataset import Dataset
+from epigauge._data.diseases import title_of
 from epigauge._data.schema import ALL
 from epigauge._forecasting.capacity import beds_available
 from epigauge._messages import InputError
@@ -30,8 +32,18 @@ _SCORES = ("relative_wis", "wis", "coverage_95", "bias")
 _MOST_BARS = 60
 
 
-def panels(table: pl.DataFrame, dataset: Dataset | None = None) -> Iterator[Chart]:
-    """`dataset` has what was reported and the beds available, to draw with forecasts."""
+def panels(table: pl.DataFrame, datasets: Sequence[Dataset] = ()) -> Iterator[Chart]:
+    """`datasets` have what was reported and the beds available, to draw with forecasts."""
+    if "disease" not in table.columns:
+        yield from _of_disease(table, only(datasets) if datasets else None)
+        return
+    for (disease,), own in table.group_by("disease", maintain_order=True):
+        dataset = next((one for one in datasets if one.disease in (disease, None)), None)
+        for chart in _of_disease(own.drop("disease"), dataset):
+            yield replace(chart, title=f"{chart.title} · {title_of(str(disease))}")
+
+
+def _of_disease(table: pl.DataFrame, dataset: Dataset | None) -> Iterator[Chart]:
     table = table.fill_nan(None).with_columns(cs.datetime().dt.date())
     has = set(table.columns).issuperset
     if has({"target_end_date"}):

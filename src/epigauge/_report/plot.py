@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from copy import deepcopy
 from itertools import islice
 from pathlib import Path
@@ -10,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from epigauge._api.read import Data, open_dataset
+from epigauge._api.read import Data, for_each_disease, open_datasets
 from epigauge._data.dataset import Dataset
 from epigauge._files import write_whole
 from epigauge._messages import EpigaugeWarning, InputError
@@ -71,18 +71,20 @@ def plot(table: pl.DataFrame, *, data: object = None) -> Plot:
         >>> epigauge.plot(epigauge.rt(counts)).save("rt.html")
     """
     if isinstance(table, Data):
-        table = recent.counts(open_dataset(table, {})).table().drop(r"^.*_7_days$")
+        table = (
+            for_each_disease(recent.counts, open_datasets(table, {})).table().drop(r"^.*_7_days$")
+        )
     if not isinstance(table, pl.DataFrame):
         kind = f"{type(table).__module__.partition('.')[0]}.{type(table).__name__}"
         raise InputError(
             f"plot draws a Polars frame, not a {kind}. Give it a result, as in "
             "epigauge.plot(epigauge.ascertain(data)), or epigauge.read(data) to see the data."
         )
-    return _side_by_side(panels(table, None if data is None else open_dataset(data, {})))
+    return _side_by_side(panels(table, [] if data is None else open_datasets(data, {})))
 
 
-def save_chart(frame: pl.DataFrame, path: Path, dataset: Dataset | None = None) -> None:
-    _side_by_side(panels(frame, dataset)).save(path)
+def save_chart(frame: pl.DataFrame, path: Path, datasets: Sequence[Dataset] = ()) -> None:
+    _side_by_side(panels(frame, datasets)).save(path)
 
 
 def _side_by_side(every: Iterable[Chart]) -> Plot:

@@ -9,6 +9,7 @@ from typing import Any
 import polars as pl
 
 from epigauge._api.read import Data, open_dataset
+from epigauge._api.scenario.against_forecast import against_forecast
 from epigauge._api.scenario.tables import tabulate
 from epigauge._data.dataset import Dataset
 from epigauge._data.findings import with_data_notes
@@ -72,7 +73,10 @@ class Opened:
         """The file's own scenarios, with the notes on the data."""
         if self.dataset is None:
             return self._tables(self.file, None)
-        return with_data_notes(lambda dataset: self._tables(self.file, dataset), self.dataset)
+        result = with_data_notes(lambda dataset: self._tables(self.file, dataset), self.dataset)
+        if self.model.continues_admissions:
+            result.notes[:0] = against_forecast(self.file, self.dataset, result.table())
+        return result
 
     def run_instead(self, scenarios: Sequence[Mapping[str, Any]]) -> Result:
         """The tables that the file would give if these were its `[[scenario]]` blocks."""

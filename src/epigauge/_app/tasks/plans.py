@@ -94,8 +94,9 @@ def fitted_plan(settings: dict[str, Any], dataset: Dataset, start: Start) -> Pla
     if dataset.has("cases", area):
         return _from_cases(file, dataset, area)
     raise CannotTellError(
-        "A model needs counts of hospital admissions or of cases, and the data have neither for "
-        "this area. Choose another area, or start from the example."
+        "A model needs counts of people admitted or of cases. Rates, shares and beds will not "
+        "do, and this disease has no such counts in this area. Choose another disease or area, "
+        "or start from the example."
     )
 
 

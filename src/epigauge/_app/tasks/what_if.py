@@ -10,7 +10,7 @@ from epigauge._api.scenario import Opened, open_scenarios
 from epigauge._app.levers import Start
 from epigauge._app.tasks.overview import disease_title
 from epigauge._app.tasks.plans import example_plan, fitted_plan
-from epigauge._app.wording import without_terminal
+from epigauge._app.wording import without_settings
 from epigauge._data.schema import ALL
 from epigauge._messages import Advance, InputError
 from epigauge._result import Result
@@ -82,4 +82,4 @@ def _finite(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def _warnings(result: Result) -> list[str]:
-    return [without_terminal(note.text) for note in result.notes if note.level == "warning"]
+    return [without_settings(note.text) for note in result.notes if note.level == "warning"]

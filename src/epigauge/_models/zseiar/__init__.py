@@ -19,7 +19,7 @@ def _scenarios() -> Scenarios:
     from epigauge._models.zseiar.scenario import run
     from epigauge._settings.scenario_zseiar import ZseiarFile
 
-    return Scenarios(ZseiarFile, run)
+    return Scenarios(ZseiarFile, run, continues_admissions=True)
 
 
 ZSEIAR = Model(

@@ -9,6 +9,7 @@ import polars as pl
 from epigauge._arrays import Floats, known_mean, trailing
 from epigauge._data.dataset import Dataset
 from epigauge._indicators.ascertainment.hospitalisation import Risk, hospitalisation_risk
+from epigauge._indicators.ascertainment.joint.priors import history_of
 from epigauge._indicators.variants import vaccination_factor, variant_factor
 from epigauge._messages import CannotTellError, Note
 from epigauge._models.fitting.gaps import interpolate
@@ -21,6 +22,9 @@ from epigauge._settings.project import Settings
 
 LEAD_DAYS = 14  # run before the window, as its first admissions were infected before it
 NEEDS_POPULATION = "Give --population N, or a column `population`."
+_EARLIER_IMMUNITY = (
+    365  # days, a round figure. For ever, years of data would leave nobody to infect
+)
 _FEWEST_ADMISSIONS = 20
 _AMPLE = 100  # people for each infection so far
 _OBSERVED = ("admissions", "cases", "deaths")
@@ -135,7 +139,20 @@ def read_inputs(dataset: Dataset, region: str, window: slice, days_after: int = 
         variant_factor(disease, dates, "hospital_fatality")[:, None],
     )
     infected = np.nan_to_num(dataset.series("admissions", region).values / detection.risk)
-    still_immune = (1 - 1 / natural_history.immunity_days) ** np.arange(window.start)[::-1]
+    immunity, notes = natural_history.immunity_days, detection.notes
+    reinfection = history_of(dataset).reinfection_from
+    if (
+        not settings.immunity_days
+        and window.start
+        and reinfection
+        and dataset.day(window.start) > reinfection
+    ):
+        immunity = _EARLIER_IMMUNITY
+        notes = [
+            *notes,
+            Note(f"Infections before the window protect for {immunity} days on average."),
+        ]
+    still_immune = (1 - 1 / immunity) ** np.arange(window.start)[::-1]
     return Inputs(
         first=dates[0],
         population=population or _AMPLE * float(infected[: window.stop].sum()),
@@ -150,7 +167,7 @@ def read_inputs(dataset: Dataset, region: str, window: slice, days_after: int = 
         or max(to_report + report_to_admission(dataset, region), 2),
         hospital_fatality=disease.hospital_fatality,
         settings=settings,
-        notes=detection.notes + (hospital.notes if detection.source else []),
+        notes=notes + (hospital.notes if detection.source else []),
     )
 
 
