@@ -42,3 +42,13 @@ def test_a_command_tells_of_the_series_that_it_uses(cli, counts, command, first,
     for told in (run.err, " ".join(str(warning.message) for warning in caught)):
         assert told.count("weekend zeros (cases)") == 1
         assert "negative" not in told
+
+
+def test_a_national_row_is_a_note_and_no_warning(cli, tmp_path):
+    days = pl.date_range(date(2021, 1, 1), date(2021, 3, 1), eager=True)
+    own = {"north": 40 + days.dt.day(), "south": 70 + days.dt.weekday()}
+    own["Ruritania"] = own["north"].cast(int) + own["south"]
+    rows = [pl.DataFrame({"date": days, "region": r, "cases": c.cast(int)}) for r, c in own.items()]
+    pl.concat(rows).write_csv(file := tmp_path / "counts.csv")
+    assert "Note: 'Ruritania' is the sum" in cli("rt", file).err
+    assert "Ruritania" not in cli("nowcast", file, "--region", "north").err

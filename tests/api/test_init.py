@@ -55,3 +55,16 @@ def test_nothing_is_overwritten(cli, counts):
 def test_only_data_files_can_be_named(counts, data):
     with pytest.raises(epigauge.InputError, match="project file"):
         epigauge.init(data)
+
+
+def test_each_of_several_diseases_gets_its_own_table_and_beds_follow(tmp_path):
+    weeks = pl.date_range(date(2024, 1, 6), date(2024, 6, 29), "1w", eager=True)
+    data = pl.DataFrame({"date": weeks, "flu_admissions": 140, "rsv_admissions": 70})
+    data.write_csv(tmp_path / "weeks.csv")
+    path = epigauge.init(tmp_path / "weeks.csv", out=tmp_path / "p.toml")
+    text = path.read_text("utf-8")
+    assert "COVID-19" not in text
+    path.write_text(re.sub(r"(?m)^# (\w+ = |\[\[)", r"\1", text), "utf-8")
+    assert set(tomllib.loads(path.read_text("utf-8"))["diseases"]) == {"influenza", "rsv"}
+    beds = epigauge.forecast(path, target="hospital").filter(quantile=0.5, horizon=1)
+    assert beds["value"].to_list() == pytest.approx([20 * 6, 10 * 6], rel=0.1)

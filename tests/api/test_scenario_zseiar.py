@@ -4,6 +4,8 @@ import polars as pl
 import pytest
 
 import epigauge
+from epigauge._api.scenario import open_scenarios, run
+from epigauge._api.scenario.against_forecast import against_forecast
 
 FIRST, LAST, NEXT = date(2023, 1, 1), date(2023, 3, 31), date(2023, 4, 1)
 STEADY = pl.DataFrame({"date": pl.date_range(FIRST, LAST, eager=True)}).with_columns(
@@ -82,3 +84,26 @@ def test_a_scenario_that_branches_earlier_is_not_fitted_to_later_admissions():
 def test_what_cannot_be_run_is_refused(settings, data, message):
     with pytest.raises(epigauge.InputError, match=message):
         epigauge.scenario(FILE | settings, data=data)
+
+
+def test_years_of_earlier_covid_19_leave_people_to_infect():
+    days = pl.date_range(date(2021, 1, 1), LAST, eager=True)
+    file = FILE | {"population": 4_500_000, "fit": {"from": FIRST}, "scenario": [{"name": "on"}]}
+    data = pl.DataFrame({"date": days, "cases": 1500, "admissions": 100})
+    result = run(file, data)
+    assert result.table()["admissions"][:14].to_numpy() == pytest.approx(100, rel=0.05)
+    assert not [note for note in result.notes if "open to infection" in note.text]
+
+
+@pytest.mark.parametrize("change", [{}, {"hospitalisation": 4}])
+def test_a_fit_that_the_forecast_bears_out_gets_no_warning(change):
+    scenario = {"name": "one", "change": [{"date": NEXT} | change] if change else []}
+    notes = run(FILE | {"scenario": [scenario]}, STEADY).notes
+    assert notes and not any("Do not plan" in note.text for note in notes)
+
+
+def test_levels_far_from_the_forecast_are_warned_of():
+    opened = open_scenarios(FILE | {"scenario": [{"name": "one"}]}, STEADY)
+    tripled = opened.run().table().with_columns(pl.col("admissions") * 3)
+    (note,) = against_forecast(opened.file, opened.dataset, tripled)
+    assert "in the week to 2023-04-08" in note.text

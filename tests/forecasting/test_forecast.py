@@ -344,3 +344,10 @@ def test_one_incomplete_count_of_beds_is_not_a_fall_but_two_are():
     assert at(slip, 0.025)[0] < 1.1 * beds[-1] / 2
     lasting = epigauge.forecast(table(hospital=[*beds[:-2], *beds[-2:] / 2]), horizon=7)
     assert at(lasting)[0] < 0.6 * beds[-1]
+
+
+def test_a_horizon_too_long_for_weeks_is_said_to_be_in_days():
+    weeks = pl.date_range(date(2024, 1, 6), date(2024, 6, 29), "1w", eager=True)
+    with pytest.warns(epigauge.EpigaugeWarning, match="horizon is taken as days"):
+        found = epigauge.forecast(pl.DataFrame({"date": weeks, "admissions": 100}), horizon=8)
+    assert found["target_date"].max() == date(2024, 7, 7)

@@ -97,3 +97,15 @@ def test_what_cannot_be_drawn_is_refused(counts, tmp_path):
         epigauge.plot("cases.csv")
     with pytest.raises(InputError, match=r"\.png"):
         epigauge.plot(counts).save(tmp_path / "a.pdf")
+
+
+def test_each_disease_is_drawn_apart_beside_its_own_data():
+    weeks = pl.date_range(date(2024, 1, 6), date(2024, 6, 29), "1w", eager=True)
+    data = pl.DataFrame({"date": weeks, "flu_admissions": 100, "rsv_admissions": 2000})
+    drawn = panels(epigauge.forecast(data), data=data)
+    assert [title.rpartition(" · ")[2] for title in drawn] == ["influenza", "RSV"]
+    for panel, level in zip(drawn.values(), (100, 2000), strict=True):
+        rows = panel["data"]["values"]
+        assert rows[0]["observed"] == level
+        assert rows[-1]["median"] == pytest.approx(level, rel=0.3)
+    assert len(panels(epigauge.read(data))) == 2

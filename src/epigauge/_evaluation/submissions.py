@@ -11,6 +11,7 @@ from epigauge._data.diseases import disease_in
 from epigauge._data.schema import ALL
 from epigauge._data.table import read_table
 from epigauge._forecasting.hub_formats import HUB_WORDS, RESPICAST, saturday
+from epigauge._forecasting.question import TO_DEADLINE
 from epigauge._messages import InputError, Note, list_some
 
 # What is forecast, and then by whom and when.
@@ -65,7 +66,9 @@ def _read(source: object, name: str, notes: list[Note]) -> pl.DataFrame:
     if from_hub and "reference_date" in table.columns:
         # The CDC's hubs take forecasts on the Wednesday before a Saturday's reference date.
         day = pl.col("reference_date")
-        table = table.with_columns(day - pl.duration(days=3 * (day.dt.weekday() == 6)))
+        table = table.with_columns(
+            day - pl.duration(days=TO_DEADLINE["hubverse"] * (day.dt.weekday() == 6))
+        )
     for ours, spellings in _SPELLINGS.items():
         if found := [spelling for spelling in spellings if spelling in table.columns]:
             table = table.rename({found[0]: ours})

@@ -93,7 +93,9 @@ def quantiles(question: Question, model: str, region: str) -> Floats:
     if from_stays(question.dataset, question.target, region):
         admissions = replace(question, target="admissions")
         return beds_from(admissions, region, quantiles(admissions, model, region), question.target)
-    return np.sort(np.maximum(member(model)(question, region), 0), axis=-1)
+    key = (model, question.target, question.period, question.horizon, region)
+    found = question.once(key, lambda: member(model)(question, region))  # beds may ask again
+    return np.sort(np.maximum(found, 0), axis=-1)
 
 
 def _has(dataset: Dataset, target: str, region: str) -> bool:

@@ -12,6 +12,7 @@ from epigauge._data.catalogue import SIGNALS
 from epigauge._data.dataset import Dataset
 from epigauge._data.diseases import disease_in
 from epigauge._data.schema import ALL
+from epigauge._forecasting.question import TO_DEADLINE
 from epigauge._messages import InputError, Note, list_some
 
 # The targets that the hubs know, with their word for each.
@@ -103,7 +104,7 @@ def _eurohub(rows: pl.DataFrame) -> tuple[pl.DataFrame, list[Note]]:
     submission = pl.concat([rows, points]).select(
         model_id="model",
         forecast_date=pl.when(late)
-        .then(pl.col("round_end") - pl.duration(days=5))
+        .then(pl.col("round_end") - pl.duration(days=TO_DEADLINE["eurohub"]))
         .otherwise("origin"),
         scenario_id=pl.lit("forecast"),
         target=pl.format("{} wk ahead inc {}", "horizon", "word"),

@@ -19,7 +19,7 @@ from epigauge._settings.forecast import Period
 MEDIAN = len(QUANTILES) // 2
 SATURDAY = 5
 # A hub's round closes so many days before the Saturday that ends its first week.
-_TO_DEADLINE = {"hubverse": 3, "eurohub": 5}
+TO_DEADLINE = {"hubverse": 3, "eurohub": 5}
 
 T = TypeVar("T")
 
@@ -53,7 +53,7 @@ class Question:
         origin = self.dataset.as_of
         if self.period == "day":
             return [origin + timedelta(days=ahead + 1) for ahead in range(self.horizon)]
-        origin += timedelta(days=_TO_DEADLINE.get(self.dataset.settings.forecast.format, 0))
+        origin += timedelta(days=TO_DEADLINE.get(self.dataset.settings.forecast.format, 0))
         first = origin + timedelta(days=(self.weekday - origin.weekday()) % 7)
         return [first + timedelta(weeks=ahead) for ahead in range(self.horizon)]
 

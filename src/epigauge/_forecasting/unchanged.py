@@ -10,9 +10,9 @@ from epigauge._data.catalogue import BEDS
 from epigauge._forecasting.engine import FORECASTS, Answer
 from epigauge._forecasting.observed import driver, in_units, observe
 from epigauge._forecasting.question import MEDIAN
+from epigauge._indicators.direction import direction
 from epigauge._messages import Note
 
-_RISE = 0.1  # in a week, and by more than two standard errors
 WORTH_SAYING = 1.25  # times the forecast's median
 UNCHANGED = pl.Schema(
     {name: kind for name, kind in FORECASTS.items() if name not in ("model", "quantile")}
@@ -29,7 +29,7 @@ def unchanged_growth(answer: Answer) -> Iterator[pl.DataFrame]:
         observed, beds = observe(question, region), question.target in BEDS
         level = observed.values if beds else window_sum(observed.values, 7)
         before, now = level[-8] if len(level) > 13 else np.nan, level[-1]
-        if not (before > 0 and now - before > max(_RISE * before, 2 * np.sqrt(now + before))):
+        if not (before > 0 and direction(now, before) == "rising"):
             continue
         # A day lies three days after the middle of the week that it ends.
         weeks = (question.ends - observed.last + 3 * (not beds and question.span == 1)) / 7

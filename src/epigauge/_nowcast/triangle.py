@@ -52,9 +52,6 @@ class Log:
         periods = np.arange(len(self.released))
         return np.maximum.accumulate(np.where(self.released >= 0, periods, -1))
 
-    def date_of(self, period: int) -> date:
-        return self.first_date + timedelta(days=int(period) * self.step)
-
     def triangle(self, region: str) -> Triangle:
         rows = self.changes[region]
         period, age, change = (rows[name].to_numpy() for name in ("period", "age", "change"))

@@ -7,6 +7,7 @@ import polars as pl
 from epigauge._api.support import passed_over
 from epigauge._data.catalogue import BEDS, FLOWS, SHARES, SIGNALS
 from epigauge._data.schema import Source
+from epigauge._indicators.direction import STEADY
 from epigauge._messages import Note, list_some
 from epigauge._report.blocks import Block, Paragraph, Picture, Section, Table
 from epigauge._report.charts import axis_of, name_of
@@ -16,7 +17,6 @@ from epigauge._report.numbers import about, count, day, decimal, percent, plural
 from epigauge._report.phrases import ARROWS, between, step, style_of
 from epigauge._situation.gather import Situation
 from epigauge._situation.headline import Headline
-from epigauge._situation.recent import STEADY
 
 _MOST_BARS = 30
 _MOST_ROWS, _WEEKS = 60, 40

@@ -1,10 +1,8 @@
 """The reported series by week: how high each stands, and which way it is going."""
 
-import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import date, timedelta
-from typing import Literal
 
 import numpy as np
 import polars as pl
@@ -12,6 +10,7 @@ import polars as pl
 from epigauge._arrays import Floats, known_mean, trailing
 from epigauge._data.catalogue import FLOWS, SIGNALS
 from epigauge._data.dataset import Dataset
+from epigauge._indicators.direction import STEADY, Direction, direction
 from epigauge._messages import CannotTellError
 from epigauge._nowcast.evenings import latest
 from epigauge._result import Result, for_each_region
@@ -20,10 +19,7 @@ COUNTED = ("cases", "admissions", "hospital", "icu", "deaths")
 FOLLOWED = (*COUNTED, *SIGNALS)
 MAIN = tuple(dict.fromkeys(("admissions", "cases", "ili", "sari", "ed_share", *FOLLOWED)))
 WEEK = timedelta(days=7)
-STEADY = 0.1  # a smaller change in a week is within what a public holiday does
 LATE = 3  # days past its next report after which a series is stale
-
-Direction = Literal["rising", "falling", "steady", "unclear"]
 
 
 @dataclass(frozen=True)
@@ -155,17 +151,6 @@ def laggards(dataset: Dataset, summed: dict[str, Trend]) -> list[str]:
             ]
             found |= dict.fromkeys(ended if len(ended) < len(parts) else ())
     return list(found)
-
-
-def direction(now: float | None, before: float | None, nowcast_sd: float = 0) -> Direction:
-    """Rising or falling takes a tenth, and more than two standard errors."""
-    if now is None or before is None:
-        return "unclear"
-    noise = 2 * math.sqrt(abs(now + before) + (nowcast_sd * now) ** 2)
-    if abs(now - before) > noise and abs(now - before) >= STEADY * before:
-        return "rising" if now > before else "falling"
-    # With few counts, no clear change is no evidence of no change.
-    return "steady" if abs(now - before) < STEADY * before and noise < before / 3 else "unclear"
 
 
 def before_forecast(table: pl.DataFrame, forecast: pl.DataFrame) -> pl.DataFrame | None:

@@ -80,7 +80,7 @@ def example_plan(start: Start) -> Plan:
 
 
 def fitted_plan(settings: dict[str, Any], dataset: Dataset, start: Start) -> Plan:
-    """From admissions if the area has them, or else from cases."""
+    """From admissions, unless the area has none or they ended long before its cases."""
     area = start.area
     file = {key: value for key, value in deepcopy(settings).items() if key != "report"}
     disease = file["disease"] if isinstance(file.get("disease"), dict) else {}
@@ -89,7 +89,8 @@ def fitted_plan(settings: dict[str, Any], dataset: Dataset, start: Start) -> Pla
     file["capacity"] = {name: {area: beds} for name in BEDS if (beds := getattr(start, name))}
     if start.population and start.population != dataset.population(area):
         lay_figures(file, area, {"population": start.population})
-    if dataset.has("admissions", area):
+    admitted, reported = (_last_report(dataset, name, area) for name in ("admissions", "cases"))
+    if admitted > date.min and reported - admitted < _AHEAD:
         return _from_admissions(file, dataset, start)
     if dataset.has("cases", area):
         return _from_cases(file, dataset, area)
@@ -98,6 +99,11 @@ def fitted_plan(settings: dict[str, Any], dataset: Dataset, start: Start) -> Pla
         "do, and this disease has no such counts in this area. Choose another disease or area, "
         "or start from the example."
     )
+
+
+def _last_report(dataset: Dataset, name: str, area: str) -> date:
+    dates = dataset.reports(name, area)["date"]
+    return dates[-1] if len(dates) else date.min
 
 
 def _from_admissions(file: dict[str, Any], dataset: Dataset, start: Start) -> Plan:
@@ -120,7 +126,7 @@ def _from_admissions(file: dict[str, Any], dataset: Dataset, start: Start) -> Pl
         ],
         "The share of infections that are reported. It moves cases, and hardly beds.",
     )
-    if not dataset.has("cases", area):
+    if last - _last_report(dataset, "cases", area) > _FITTED / 2:
         plan.detection, plan.hidden = None, ["cases"]
         own.setdefault("ascertainment", _DETECTED)
     if disease.risks is None:
@@ -137,12 +143,12 @@ def _from_admissions(file: dict[str, Any], dataset: Dataset, start: Start) -> Pl
 
 def _from_cases(file: dict[str, Any], dataset: Dataset, area: str) -> Plan:
     disease = dataset.settings.disease
-    own = _continue(file, "stages", dataset.reports("cases", area)["date"][-1], _AHEAD / 2)
+    own = _continue(file, "stages", _last_report(dataset, "cases", area), _AHEAD / 2)
     if not disease.interval_is_default:
         middle = max(round(disease.serial_interval[0]), 2)
         own.setdefault("infectious_days", [middle - 1, middle, middle + 1])
     assumptions = [
-        "The data have no admissions, so there is nothing to say about beds.",
+        "The data have no recent admissions, so there is nothing to say about beds.",
         "With no change, cases go on rising or falling as fast as they did at the end of the data. "
         "Nobody becomes immune, so the model knows no peak.",
         "Contacts and transmission act alike here, and multiply.",

@@ -82,4 +82,5 @@ def _finite(table: pl.DataFrame) -> pl.DataFrame:
 
 
 def _warnings(result: Result) -> list[str]:
-    return [without_settings(note.text) for note in result.notes if note.level == "warning"]
+    warnings = [note.text for note in result.notes if note.level == "warning"]
+    return [without_settings(text) for text in warnings if "`deaths`" not in text]  # not shown

@@ -43,7 +43,7 @@ def history_of(observed: Observed, days: int, beds: bool) -> History:
     growth = change(logs, 7)
     turn, ragged = _within_week(np.nan_to_num(daily), growth, beds)
     # The days of the first two weeks have no week before them.
-    daily_signs = ~np.isnan(growth) & (not observed.weekly)
+    by_day = ~np.isnan(growth) & (not observed.weekly)
     covered = np.flatnonzero(observed.covered)
     gap = np.diff(covered, prepend=covered[0])[
         np.searchsorted(covered, calendar[: covered[-1] + 1])
@@ -58,8 +58,8 @@ def history_of(observed: Observed, days: int, beds: bool) -> History:
         report=np.maximum.accumulate(np.where(padded(observed.fresh, False), calendar, 0)),
         sound=padded(gap <= 14, False) & ~np.isnan(logs) & (np.nancumsum(daily) > 0),
         growth=np.nan_to_num(growth),
-        turn=turn * daily_signs,
-        ragged=ragged * daily_signs,
+        turn=turn * by_day,
+        ragged=ragged * by_day,
         lumpy=np.zeros(days) if beds else lumpy,
         scatter=scatter,
         usual=np.log(fading_mean(level, 120, 0, 1) + OFFSET),

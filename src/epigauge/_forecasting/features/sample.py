@@ -187,7 +187,7 @@ def _situations(question: Question, name: str, blocks: list[tuple[str, Ints]]) -
     day = np.concatenate([np.zeros(0, np.int64), *(days for _, days in blocks)])
     current, logs = np.zeros(len(day), bool), np.full((len(day), WEEKS_BACK), np.nan)
     features = {
-        sign: np.zeros(len(day)) for sign in ("turn", "ragged", "lumpy", "scatter", "usual")
+        feature: np.zeros(len(day)) for feature in ("turn", "ragged", "lumpy", "scatter", "usual")
     }
     end = 0
     for region, days in blocks:
@@ -197,8 +197,8 @@ def _situations(question: Question, name: str, blocks: list[tuple[str, Ints]]) -
             earlier = reports[:, None] - 7 * np.arange(WEEKS_BACK)[::-1]
             logs[rows] = np.where(earlier >= 0, history.logs[np.maximum(earlier, 0)], np.nan)
             current[rows] = history.current[days]
-            for sign, values in features.items():
-                values[rows] = getattr(history, sign)[reports]
+            for feature, values in features.items():
+                values[rows] = getattr(history, feature)[reports]
     shared = question.once(
         ("together", name), lambda: together(pool or list(histories.values()), len(WEEKS))
     )

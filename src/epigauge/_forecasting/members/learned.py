@@ -8,6 +8,7 @@ from epigauge._forecasting.features.history import WEEKS, bounded
 from epigauge._forecasting.features.sample import Sample
 from epigauge._forecasting.members import leading
 from epigauge._forecasting.question import Question
+from epigauge._forecasting.regression import median_regression
 from epigauge._forecasting.trend import trend_of
 
 _PENALTY = 300  # large, since days and regions repeat each other and the true sample is the waves
@@ -25,18 +26,18 @@ def expected(sample: Sample) -> Floats:
 
 def corrected(sample: Sample, start: Floats) -> Floats:
     """It learns what `start` gets wrong, so that with little history it changes little."""
-    features, steady = _signs(sample, start)
+    features, steady = _features(sample, start)
     season = sample.target.shared.season.cumsum(axis=1) * 2 * _SLOW
     learnt = []
     for week, errors in enumerate((sample.outcome - start).T):
         columns = np.column_stack([features, season[:, week]])
         size = (WEEKS[week] / 2) ** 0.8
         weight = sample.weight * (steady + 0.3)
-        learnt.append(size * _median_regression(columns, errors / size, weight, sample.day))
+        learnt.append(size * _cross_validated(columns, errors / size, weight, sample.day))
     return start + bounded(np.column_stack(learnt), 1)
 
 
-def _signs(sample: Sample, start: Floats) -> tuple[Floats, Floats]:
+def _features(sample: Sample, start: Floats) -> tuple[Floats, Floats]:
     """The predictors, each also in a form that differs by how steady the series is; and that."""
     seen = sample.target
     logs = np.nan_to_num(seen.logs[:, -1])
@@ -50,28 +51,28 @@ def _signs(sample: Sample, start: Floats) -> tuple[Floats, Floats]:
         bounded(growth[:, -1] - bounded(growth[:, -1])),
         seen.turn,
         start[:, 1] / 2,
-        *(shared.others * sign for sign in (shared.growth, shared.bend, shared.turn)),
-        *(_SLOW * sign for sign in (height, rising, height * rising)),
+        *(shared.others * value for value in (shared.growth, shared.bend, shared.turn)),
+        *(_SLOW * value for value in (height, rising, height * rising)),
         np.full(len(logs), 0.05),
     ]
     for leader in list(sample.series.values())[:-1]:
         trend = trend_of(leader)
         weight = leader.current * trend.clarity
-        columns += [weight * sign for sign in (*trend.past[:, -3:].T, leader.turn)]
+        columns += [weight * value for value in (*trend.past[:, -3:].T, leader.turn)]
     features = np.column_stack(columns)
     return np.hstack([features, features * 1.5 * (steady[:, None] - 0.5)]), steady
 
 
-def _median_regression(features: Floats, errors: Floats, weight: Floats, day: Ints) -> Floats:
+def _cross_validated(features: Floats, errors: Floats, weight: Floats, day: Ints) -> Floats:
     """Each past row is predicted by a fit without its stretch of time, so its error is honest."""
     past = ~np.isnan(errors)
     if not past.any():
         return np.zeros(len(errors))
     x, y = features[past], errors[past]
     penalty = _PENALTY * np.eye(features.shape[1])
-    # Least squares, reweighted twice towards least absolute errors.
-    weighted = x.T * (weight[past] / np.maximum(np.abs(y), 0.1))
-    fitted = x @ np.linalg.solve(weighted @ x + penalty, weighted @ y)
+    # One round for all, and the second fold by fold.
+    start = np.zeros(features.shape[1])
+    fitted = x @ median_regression(x, y, weight[past], start, _PENALTY, rounds=1, smallest=0.1)
     weighted = x.T * (weight[past] / np.maximum(np.abs(y - fitted), 0.1))
     edges = np.quantile(day[past], np.arange(1, _FOLDS) / _FOLDS)
     fold = np.searchsorted(edges, day[past])

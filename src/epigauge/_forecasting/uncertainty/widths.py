@@ -25,7 +25,7 @@ def error_quantiles(sample: Sample, changes: Floats) -> Floats:
     noise = np.minimum(np.sqrt(seen.scatter**2 + counting**2 + _LUMPY * seen.lumpy), 0.5)
     rise = np.maximum(bounded(np.nan_to_num(logs - seen.logs[:, -2])), 0)
     each_week = (_BED_ERROR if seen.beds else _COUNT_ERROR) + _OF_RISE[sample.weekly] * rise
-    features = _signs(sample, changes, logs, noise)
+    features = _features(sample, changes, logs, noise)
     # Months of zeros are easy to forecast, and would teach that nothing ever happens.
     dormant = ~(seen.logs[:, -4:] > np.log(OFFSET + 0.5)).any(axis=1)
     weeks = []
@@ -42,7 +42,7 @@ def error_quantiles(sample: Sample, changes: Floats) -> Floats:
     return np.where(errors > 0, np.log1p(_SATURATION * np.abs(errors)) / _SATURATION, errors)
 
 
-def _signs(sample: Sample, changes: Floats, logs: Floats, noise: Floats) -> Floats:
+def _features(sample: Sample, changes: Floats, logs: Floats, noise: Floats) -> Floats:
     """What may foretell a large error, each near 0 in an ordinary situation."""
     seen = sample.target
     before, growth = np.nan_to_num(np.diff(seen.logs[:, -3:])).T
