@@ -6,10 +6,12 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from epigauge._arrays import QUANTILES
+from epigauge._arrays import QUANTILES, window_sum
 from epigauge._data.dataset import Dataset
 from epigauge._forecasting.engine import quantiles
+from epigauge._forecasting.observed import observe
 from epigauge._forecasting.question import Question
+from epigauge._indicators.direction import direction
 from epigauge._messages import CannotTellError, Note
 from epigauge._settings.scenario import ScenarioFile
 
@@ -38,7 +40,13 @@ def against_forecast(
     except CannotTellError:
         return []
     lower, upper = np.interp([0.025, 0.975], QUANTILES, forecast)
-    if lower - 1 <= (admitted := float(week["admissions"].sum())) <= upper + 1:
+    admitted, weeks = (
+        float(week["admissions"].sum()),
+        window_sum(observe(question, file.area).values, 7),
+    )
+    # The forecast expects every rise to slow, so it is no ceiling for one that goes on.
+    rising = direction(weeks[-1], weeks[-8]) == "rising"
+    if admitted >= lower - 1 and (rising or admitted <= upper + 1):
         return []
     text = (
         f"Do not plan by these levels. With no change, the model has {admitted:,.0f} admissions in "

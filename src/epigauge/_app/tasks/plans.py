@@ -95,7 +95,7 @@ def fitted_plan(settings: dict[str, Any], dataset: Dataset, start: Start) -> Pla
     if dataset.has("cases", area):
         return _from_cases(file, dataset, area)
     raise CannotTellError(
-        "A model needs counts of people admitted or of cases. Rates, shares and beds will not "
+        "A model needs counts of admissions or of cases. Rates, shares and beds will not "
         "do, and this disease has no such counts in this area. Choose another disease or area, "
         "or start from the example."
     )
