@@ -16,7 +16,7 @@ import numpy as np
 import polars as pl
 
 import epigauge
-from benchmarks.reading import EPIGAUGE, cost
+from benchmarks.reading import EPIGAUGE, cost, side_by_side
 from validation.common import print_table, real_data
 
 FIRST = date(2023, 1, 1)
@@ -48,13 +48,21 @@ def report(folder, release):
     if release:
         code = f"import sys; sys.path.insert(0, {str(release / 'src')!r}); {EPIGAUGE[-1]}"
         versions["857c2a0"] = [*EPIGAUGE[:-1], code]
-    rows = []
-    for name, command in versions.items():
-        used = cost([*command, "report", str(file), "--out", str(out := folder / name)])
-        rows.append(
-            [name, f"{used.seconds:.0f} s", f"{(out / 'index.html').stat().st_size / 1e6:.1f} MB"]
-        )
-    print_table(("Report, 200 regions of two years", "Time", "Page"), rows)
+    commands = [
+        [*command, "report", str(file), "--out", str(folder / name)]
+        for name, command in versions.items()
+    ]
+    costs = side_by_side(commands, 3)
+    rows = [
+        [
+            name,
+            f"{used.seconds:.0f} s ({used.cpu:.0f} s)",
+            f"{used.seconds / costs[-1].seconds:.2f}",
+            f"{(folder / name / 'index.html').stat().st_size / 1e6:.1f} MB",
+        ]
+        for name, used in zip(versions, costs, strict=True)
+    ]
+    print_table(("Report, 200 regions of two years", "Time (CPU)", "Ratio", "Page"), rows)
 
 
 def growth(folder, _):

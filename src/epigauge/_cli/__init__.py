@@ -5,6 +5,7 @@ Command modules import the heavy floors inside their functions, so that help ans
 
 import gc
 import io
+import os
 import sys
 from importlib import import_module
 from typing import Annotated
@@ -66,6 +67,8 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    # Our matrices are small. More threads only spin, on a core that has other work.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # our objects seldom form cycles, and looking for them costs a tenth
     if isinstance(sys.stdout, io.TextIOWrapper):
         # On Windows a log has the system's code page, which may lack a region's letters.

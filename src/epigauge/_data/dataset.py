@@ -23,7 +23,7 @@ from epigauge._messages import CannotTellError, InputError, suggest
 from epigauge._settings.project import Settings
 
 T = TypeVar("T")
-_MOST_BULKY = 300
+_MOST_BULKY = 200
 _SHARED = ("_memory", "_bulky", "_known", "_by_series", "_reports", "_series", "_ages")
 _NO_REPORTS = COUNTS.to_frame().select("date", "days", "value")
 
@@ -58,11 +58,14 @@ class Dataset:
 
     @cached_property
     def _known(self) -> dict[tuple[str, ...], pl.DataFrame]:
-        known = self.log.filter(pl.col("as_of").fill_null(self.as_of) <= self.as_of)
+        later = (self.log["as_of"] > self.as_of).fill_null(False)
+        known = self.log.filter(~later) if later.any() else self.log
         return known.partition_by("series", "region", as_dict=True)
 
     @cached_property
     def _by_series(self) -> dict[tuple[str, ...], pl.DataFrame]:
+        if not _was_revised(self.log) and self.log["date"].is_sorted():
+            return self._known
         in_force = {key: _in_force(rows) for key, rows in self._known.items()}
         return {key: rows for key, rows in in_force.items() if len(rows)}
 

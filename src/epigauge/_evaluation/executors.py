@@ -91,7 +91,9 @@ def process_pool(size: int) -> Any:
     """Loky, unlike the standard pool, does not run the user's script again in each process."""
     from loky import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(size, env=_ONE_THREAD, initializer=partial(_follow, os.getpid()))
+    # Loky takes 300 MB of growth for a leak, and would spend seconds on starting another process.
+    env = _ONE_THREAD | {"LOKY_MAX_MEMORY_LEAK_SIZE": "1e12"}
+    return ProcessPoolExecutor(size, env=env, initializer=partial(_follow, os.getpid()))
 
 
 def _follow(parent: int) -> None:

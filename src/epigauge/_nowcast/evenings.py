@@ -35,13 +35,19 @@ class Evenings:
     set_aside: Ints  # the last reported days that are incomplete, and cannot be completed
     basis: Basis
 
+    @property
+    def any_usable(self) -> Bools:
+        return np.isfinite(self.rows[np.arange(len(self.lag)), -1 - self.lag])
+
 
 def moved(rows: Floats, days: Ints) -> Floats:
     """Each row as if it ended so many days earlier."""
     if not days.any():
         return rows
-    columns = np.arange(rows.shape[1]) - days[:, None]
-    return np.where(columns >= 0, np.take_along_axis(rows, columns.clip(0), axis=1), np.nan)
+    found, length = np.full(rows.shape, np.nan), rows.shape[1]
+    for by in np.unique(days[days < length]).tolist():
+        found[days == by, by:] = rows[days == by, : length - by]
+    return found
 
 
 def evenings(dataset: Dataset, name: str, region: str) -> Evenings:

@@ -128,7 +128,7 @@ def write_report(
 ) -> Written:
     inputs = [source.path for one in datasets for source in one.sources if source.path]
     check_folder(folder, (PAGE, SUMMARY), inputs)
-    views = sum(len(one.regions) for one in datasets)
+    views = sum(len(one.settings.region) or one.log["region"].n_unique() for one in datasets)
     with closing(Helpers(_MOST_HELPERS if views >= MANY else 0, __name__)) as helpers:
         written, files = _contents(datasets, advance, helpers, truth)
     write_folder(folder, files, inputs)

@@ -109,13 +109,16 @@ def gather_situation(
         "Running scenarios": take(runs),
         "Checking the data": take(_checks(dataset)),
         "Forecasting": take(_forecasts(dataset)),
-        "Estimating Rt and risk": hand_over(_indicators),
+    }
+    apart = {
         "Estimating infections": hand_over(_infections),
+        "Estimating Rt and risk": hand_over(_indicators),
     }
     if asked.track_record:
         replay = track_record(_forecasting(dataset), leader, helpers)
         record = Ask("track_record", replay, _part("track_record", "by_target"))
         steps["Replaying past forecasts"] = take([record])
+    steps |= apart  # last, so that nothing waits for a helper while there is work to do here
     total = len(steps) + len(fits)
     for done, (what, step) in enumerate(steps.items()):
         advance(what, done, total)

@@ -48,12 +48,18 @@ class Codebook:
             codes[missed] = np.where(self._hashes[found] == hashes[missed], found, -1)
         return codes
 
+    def decoded(self, codes: Ints) -> pl.Series:
+        if self.values.has_nulls() and self.values.is_null().to_numpy().take(codes).any():
+            return self.values.gather(codes.astype(np.uint32))
+        plain = self.values.to_physical().fill_null(strategy="zero")  # NumPy gathers faster
+        return pl.Series(plain.to_numpy().take(codes)).cast(self.values.dtype)
+
     def _index(self) -> None:
         self._hashes = (
             pl.Series([*self.column.lines, None], dtype=pl.String).hash().to_numpy().view(np.int64)
         )
         self._order = np.argsort(self._hashes)
-        self._slots = np.zeros(1 << min(len(self._hashes).bit_length() + 4, 20), np.int64)
+        self._slots = np.zeros(1 << min(len(self._hashes).bit_length() + 5, 20), np.int64)
         self._slots[self._hashes & (len(self._slots) - 1)] = np.arange(len(self._hashes))
 
     def learn(self, batch: pl.DataFrame) -> None:
@@ -124,9 +130,7 @@ class People:
             if name in fresh or not len(book.values):
                 book.values = self._parse(name, book.column)
         columns = {
-            name: book.values.gather(codes[name].astype(np.uint32))
-            if name in books
-            else batch[book.column.label]
+            name: book.decoded(codes[name]) if name in books else batch[book.column.label]
             for name, book in self.books.items()
         }
         if "id" in self.plan.positions:

@@ -30,7 +30,7 @@ class Tally:
         if size := np.size(parts["day"]):
             self._waiting.append((parts, weights))
             self._rows += size
-        if self._rows > _WAITING:
+        if self._rows > max(_WAITING, 4 * len(self._keys)):  # each lot is merged with all keys
             self._hand_over()
 
     def to_frame(self) -> pl.DataFrame:

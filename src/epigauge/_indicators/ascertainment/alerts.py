@@ -13,6 +13,15 @@ _EVIDENCE = 1.5
 _EVIDENCE_IF_HIDDEN = 1.3
 _FLAT = 0.15  # a smaller change from one week's cases to the next looks flat
 _PAUSE = 3  # days; alerts no further apart are one episode
+_EPISODES = pl.Schema(
+    {
+        "start": pl.Date,
+        "end": pl.Date,
+        "fall": pl.Float64,
+        "cases_looked": pl.String,
+        "cause": pl.String,
+    }
+)
 
 
 def alerts(change: Change, cases: Series, least_fall: float) -> Bools:
@@ -37,6 +46,8 @@ def episodes(
     cause: np.ndarray | None = None,
 ) -> pl.DataFrame:
     """A row a run of alerts: its clearest fall, and how cases looked as it began."""
+    if not alert.any():
+        return _EPISODES.to_frame()
     growth = pl.col("growth").first()
     looked = (
         pl.when(growth.is_null()).then(pl.lit("unknown"))

@@ -90,9 +90,12 @@ def robust(
     filled, gaps = even.copy(), ~known.all(axis=1)
     filled[gaps] = np.where(known[gaps], even[gaps], _nearby_mean(even[gaps]))
     covered = _infectiousness(np.isfinite(filled).astype(float), interval, window) / interval.sum()
-    begun = np.logical_or.accumulate(known, axis=1)
+    begun = known.copy()
+    begun[gaps] = np.logical_or.accumulate(known[gaps], axis=1)
     watched = _infectiousness(begun.astype(float), interval, window) / interval.sum()
-    pressure = ratio(_infectiousness(np.nan_to_num(filled), interval, window), covered)
+    pressure = ratio(
+        _infectiousness(np.where(np.isnan(filled), 0, filled), interval, window), covered
+    )
     usable = known[:, -window:] & (np.minimum(covered, watched) >= 0.9)
     local = np.where(usable, np.maximum(cases - imported, 0)[:, -window:], 0).sum(axis=1)
     expected = np.where(usable, pressure * shares[:, -window:], 0).sum(axis=1)

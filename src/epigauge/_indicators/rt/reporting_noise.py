@@ -12,11 +12,11 @@ _USUAL_WEEKLY_SCATTER = 0.07  # SD of a week's logarithm, until the data show th
 
 def weekday_shares(rows: Floats) -> Floats:
     """Each day's count relative to an average day. The rows hold whole weeks."""
-    recent = rows[:, -7 * _WEEKDAY_WEEKS :]
+    recent = rows[:, -7 * _WEEKDAY_WEEKS :].T.copy()  # by day first, which sums faster
     level = np.full(recent.shape, np.nan)
-    level[:, 3:-3] = sum(recent[:, day : day - 6 or None] for day in range(7)) / 7
+    level[3:-3] = sum(recent[day : day - 6 or None] for day in range(7)) / 7
     seen, usual = (
-        np.where(np.isfinite(level), days, 0).reshape(len(rows), -1, 7).sum(axis=1)
+        np.where(np.isfinite(level), days, 0).reshape(-1, 7, len(rows)).sum(axis=0).T
         for days in (recent, level)
     )
     shares = np.maximum((seen + _STEADYING_COUNT) / (usual + _STEADYING_COUNT), 0.05)
@@ -35,6 +35,7 @@ def _between_days(rows: Floats) -> Floats:
     """Two days beside the same two a week before form a 2×2 table. Neither growth nor the weekday
     moves its Pearson statistic, whose mean is 1 under Poisson noise.
     """
+    rows = np.asfortranarray(rows)
     a, b, c, d = rows[:, 8:], rows[:, 7:-1], rows[:, 1:-7], rows[:, :-8]
     total = a + b + c + d
     pearson = ratio(total * (a * d - b * c) ** 2, (a + b) * (c + d) * (a + c) * (b + d))

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import date
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -25,7 +25,7 @@ class Timeline:
     """Where the weeks of one series fall in their seasons."""
 
     calendar: Calendar
-    ends: list[date]
+    ends: tuple[date, ...]
     own_period: bool  # whether a series that pauses between seasons sets its own period
 
     @cached_property
@@ -52,6 +52,9 @@ class Timeline:
                 (ends[-1] - self.ends[0]).days // 7,
             )
         return periods
+
+
+timeline_of = lru_cache(maxsize=8)(Timeline)  # most regions have the same weeks
 
 
 @dataclass(frozen=True)

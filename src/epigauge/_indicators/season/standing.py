@@ -8,7 +8,7 @@ import numpy as np
 
 from epigauge._arrays import Floats, Ints
 from epigauge._indicators.season.calendar import Calendar
-from epigauge._indicators.season.past import Past, Timeline, past_of
+from epigauge._indicators.season.past import Past, Timeline, past_of, timeline_of
 from epigauge._indicators.season.phases import Wave, phase, waves
 from epigauge._indicators.season.weeks import Weeks
 from epigauge._settings.season import SeasonSettings
@@ -63,7 +63,7 @@ class Seasons:
 
     @cached_property
     def timeline(self) -> Timeline:
-        return Timeline(self.calendar, self.weeks.dates, self.settings.first_week is None)
+        return timeline_of(self.calendar, tuple(self.weeks.dates), self.settings.first_week is None)
 
     def past(self, season: int, values: Floats) -> Past:
         earlier = self.timeline.season < season

@@ -95,10 +95,7 @@ def _joint(dataset: Dataset, region: str, hindsight: bool) -> Joint:
     ]
     surveyed = (error.known > 0) & bool(dataset.population(region))
     lags = np.min(
-        [
-            np.where(np.isfinite(known.rows).any(axis=1), known.lag, 999)
-            for known in own.sources.known
-        ],
+        [np.where(known.any_usable, known.lag, 999) for known in own.sources.known],
         axis=0,
     )
     has_level = (own.state.seen[:, anchors].any(axis=1) | surveyed) & (after < _VAGUEST**2)
@@ -174,7 +171,7 @@ def _cases(own: Curve) -> Floats:
     known = own.sources.known[at]
     fitted = np.exp(own.log_ratio("cases") + own.state.mean[:, NOW])
     fitted = np.where(
-        own.state.seen[:, at] & (known.lag <= _STALEST) & np.isfinite(known.rows).any(axis=1),
+        own.state.seen[:, at] & (known.lag <= _STALEST) & known.any_usable,
         fitted,
         np.nan,
     )

@@ -20,6 +20,11 @@ _WEEKDAY_SWING = 0.3
 _PERSISTENCE = 0.97  # of a ratio's drift, over a week
 _SEVERITY_SHARED = 0.6  # the correlation of the ratios of admissions and of deaths
 _LONGEST = 7 * (WEEKS - NOW - 1)  # days of delay that the state can explain
+# [day of the week, delay, week of infections]. A part of a week lies nearer to one of its
+# neighbours.
+_AGO, _BACK = np.arange(7)[::-1, None, None] + np.arange(_LONGEST)[:, None], np.arange(WEEKS) - NOW
+_WHOLE = (_AGO // 7 == _BACK).sum(axis=0)
+_SLOPED = np.maximum(1 - np.abs((_AGO - 3) / 7 - _BACK), 0)
 
 
 @dataclass(frozen=True)
@@ -78,7 +83,9 @@ def _delay(dataset: Dataset, name: str) -> Floats:
 
 def _week(name: str, known: Evenings, prior: Prior, delay: Floats, back: int) -> tuple[Floats, ...]:
     """The fields of a Week, for one source."""
-    days = known.rows[:, -7 * back - 7 : -7 * back or None]
+    days = np.asfortranarray(
+        known.rows[:, -7 * back - 7 : -7 * back or None]
+    )  # sums by row are quicker
     given = np.isfinite(days)
     share = given.mean(axis=1)
     if name in FLOWS:
@@ -93,14 +100,10 @@ def _week(name: str, known: Evenings, prior: Prior, delay: Floats, back: int) ->
         7 * exposure
     )
     variance = variance + known.sd**2 / 4.0 ** np.maximum(back - known.lag // 7, 0)
-    ago = np.arange(7)[::-1, None, None] + np.arange(len(delay))[:, None]
-    weeks_back = np.arange(WEEKS) - NOW
-    whole = delay @ (ago // 7 == weeks_back)
-    # A part of a week lies nearer to one of its neighbours.
-    sloped = delay @ np.maximum(1 - np.abs((ago - 3) / 7 - weeks_back), 0)
     partial = (share > 0) & (share < 1)
-    kernel = np.where(partial[:, None], given @ sloped, whole.sum(axis=0))
-    kernel /= kernel.sum(axis=1, keepdims=True)
+    kernel = np.tile(delay @ _WHOLE / 7, (len(days), 1))
+    sloped = given[partial] @ (delay @ _SLOPED)
+    kernel[partial] = sloped / sloped.sum(axis=1, keepdims=True)
     # A ratio is that of the infections behind the week's events.
     then = np.maximum(
         np.arange(len(days)) - 7 * back - round(float(delay @ np.arange(len(delay)))), 0
