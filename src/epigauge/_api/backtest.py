@@ -54,7 +54,8 @@ def run(dataset: Dataset, table: str | None = None, advance: Advance | None = No
 
 def last_weeks(dataset: Dataset, weeks: int, every: int) -> list[date]:
     days = [dataset.as_of - ago * WEEK for ago in range(weeks, 0, -every)]
-    return [day for day in days if day >= earliest_origin(dataset)]
+    earliest = earliest_origin(dataset)
+    return [day for day in days if day >= earliest]
 
 
 def track_record(dataset: Dataset, days: list[date], made: list[pl.DataFrame]) -> Result:

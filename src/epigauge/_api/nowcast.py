@@ -80,7 +80,7 @@ def run(dataset: Dataset) -> Result:
     asked = dataset.settings.nowcast.target
     for name in (name for name in (*asked, *dataset.settings.nowcast.delay) if name not in TARGETS):
         raise InputError(f"{name!r} cannot be nowcast. {suggest(name, TARGETS)}")
-    present = [name for name in TARGETS if any(dataset.has(name, r) for r in dataset.regions)]
+    present = [name for name in TARGETS if dataset.has_anywhere(name)]
     names = asked or [name for name in present if tables.can_nowcast(dataset, name)] or present[:1]
     results, reasons = [], []
     for name in dict.fromkeys(names or ["cases"]):
@@ -111,7 +111,7 @@ def _for_target(dataset: Dataset, name: str) -> list[Result]:
     groups = [[origin] for origin in origins] if weekly else [origins]
     results = []
     for group in groups:
-        known = dataset if group[-1] == dataset.as_of else dataset.known_on(group[-1])
+        known = dataset.known_on(group[-1])
         try:
             results.append(
                 for_each_region(dataset.regions, partial(_for_region, known, name, group))

@@ -16,8 +16,7 @@ _DATED_BY = {"admissions": "admission_date"}
 
 def lacking(dataset: Dataset) -> dict[str, list[str]]:
     """For each command, what must be added before it can run for any region."""
-    regions = dataset.regions
-    have = {name for name in SERIES if any(dataset.has(name, region) for region in regions)}
+    have = set(filter(dataset.has_anywhere, SERIES))
 
     def any_of(*names: str) -> list[str]:
         return [] if have.intersection(names) else [" or ".join(names)]
@@ -61,7 +60,7 @@ def passed_over(source: Source) -> str | None:
 
 def unread(dataset: Dataset) -> list[str]:
     """The columns that were passed over, where one of them could be a series that is lacking."""
-    lacked = [name for name in _MAIN if not any(dataset.has(name, r) for r in dataset.regions)]
+    lacked = [name for name in _MAIN if not dataset.has_anywhere(name)]
     said = []
     for source in dataset.sources:
         ours = lacked

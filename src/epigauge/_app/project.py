@@ -13,9 +13,8 @@ from pydantic import Field, PositiveFloat
 
 from epigauge._ages import parse_band
 from epigauge._app.uploads import Uploads
+from epigauge._data.catalogue import BEDS
 from epigauge._settings.base import Section
-
-_BEDS = ("hospital", "icu")
 
 
 class ColumnChoice(Section):
@@ -125,7 +124,7 @@ class Project:
 def lay_figures(settings: dict[str, Any], region: str, figures: Mapping[str, float]) -> None:
     """Set a region's population and beds. The others' stay, where the settings are by region."""
     for name, value in figures.items():
-        table = settings.setdefault("capacity", {}) if name in _BEDS else settings
+        table = settings.setdefault("capacity", {}) if name in BEDS else settings
         before = table.get(name)
         if before is None or (isinstance(before, dict) and not _is_by_age(before)):
             table[name] = (before or {}) | {region: value}

@@ -9,13 +9,15 @@ _SETTING = re.compile(r"\b(?:disease|fit|capacity)\.[a-z_.]+[a-z]|\[[a-z.]+\]")
 
 def without_terminal(text: str) -> str:
     """Without the sentences that advise a flag or a command. The first, the cause, stays."""
-    cause, *rest = _SENTENCE_END.split(text.removeprefix("Settings: "))
-    return " ".join([cause, *(part for part in rest if not _FOR_A_TERMINAL.search(part))])
+    return _without_advice(text.removeprefix("Settings: "), _FOR_A_TERMINAL)
 
 
 def without_settings(text: str) -> str:
     """For what-ifs, which have no menu for a model's settings."""
-    cause, *rest = _SENTENCE_END.split(re.sub(rf" \((?:{_SETTING.pattern})\)", "", text))
-    return without_terminal(
-        " ".join([cause, *(part for part in rest if not _SETTING.search(part))])
-    )
+    text = re.sub(rf" \((?:{_SETTING.pattern})\)", "", text)
+    return without_terminal(_without_advice(text, _SETTING))
+
+
+def _without_advice(text: str, advice: re.Pattern[str]) -> str:
+    cause, *rest = _SENTENCE_END.split(text)
+    return " ".join([cause, *(part for part in rest if not advice.search(part))])

@@ -48,7 +48,7 @@ class Dataset:
 
     def known_on(self, day: date) -> "Dataset":
         """The dataset as it stood on the evening of `day`."""
-        return replace(self, as_of=day)
+        return self if day == self.as_of else replace(self, as_of=day)
 
     @cached_property
     def counts(self) -> pl.DataFrame:
@@ -181,6 +181,10 @@ class Dataset:
 
     def has(self, name: str, region: str = ALL) -> bool:
         return not self.reports(name, region).is_empty()
+
+    def has_anywhere(self, name: str) -> bool:
+        """Whether any of the regions to answer for has the series."""
+        return any(self.has(name, region) for region in self.regions)
 
     def regions_without(self, name: str) -> list[str]:
         """The regions that keep a series from being summed: they lack it, and are not small.

@@ -43,7 +43,7 @@ def known_on(datasets: Sequence[Dataset], day: date | None) -> list[Dataset]:
     if day is None:
         return list(datasets)
     evening_of(pl.concat(one.log for one in datasets), day, frozenset())
-    return [one if one.as_of == day else one.known_on(day) for one in datasets]
+    return [one.known_on(day) for one in datasets]
 
 
 def _joined(inputs: Sequence[Read], settings: Settings, disease: str | None) -> Dataset:

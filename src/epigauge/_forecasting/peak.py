@@ -8,14 +8,15 @@ import polars as pl
 
 from epigauge._arrays import Floats, Ints, known_mean
 from epigauge._forecasting.features.history import OFFSET
+from epigauge._forecasting.features.predictors import WEEKS_A_YEAR
 from epigauge._forecasting.features.sample import panel_of, pool_regions
 from epigauge._forecasting.observed import in_units
 from epigauge._forecasting.question import Question
 from epigauge._forecasting.sample_paths import draws
 from epigauge._indicators.season.calendar import calendar_of
 from epigauge._messages import CannotTellError
+from epigauge._models.fitting.gaps import interpolate
 
-_YEAR = 365.25 / 7
 _SHAPES, _MATCHED = 500, 4  # drawn; and the reported weeks that they are matched on
 _SHIFT = 2.0  # weeks, the SD by which a season comes early or late
 _LEVEL_SD, _STEP_SD, _NOISE_SD = 0.8, 0.2, 0.15  # of a path around its shape, on the log scale
@@ -70,7 +71,7 @@ def peak(question: Question, region: str, counts: Floats) -> Peak:
     if past is None:
         raise CannotTellError(f"The peak of {name} needs a whole past season. Add earlier data.")
     shapes, heights = past
-    latest = _filled(np.append(own[-_MATCHED:], np.median(ahead[:, 0])))[:-1]
+    latest = interpolate(np.append(own[-_MATCHED:], np.median(ahead[:, 0])))[:-1]
     paths = np.hstack([np.tile(latest, (len(ahead), 1)), ahead])
     so_far = np.append(np.full(max(-opening, 0), np.nan), own[max(opening, 0) :])
     whole = [np.tile(so_far, (len(ahead), 1)), ahead, _continued(paths, shapes, random)]
@@ -102,11 +103,6 @@ def _weekly_logs(question: Question) -> tuple[dict[str, Floats], Floats]:
     return dict(zip(regions, logs, strict=True)), logs[panel.pooled]
 
 
-def _filled(logs: Floats) -> Floats:
-    known = np.flatnonzero(np.isfinite(logs))
-    return np.asarray(np.interp(np.arange(len(logs)), known, logs[known]))
-
-
 def _shapes(
     own: Floats,
     pooled: Floats,
@@ -119,7 +115,7 @@ def _shapes(
     sizes = [known_mean(np.exp(rows + 0 * pooled + 0 * own)) for rows in (own, pooled)]
     candidates = np.vstack([own, pooled + np.log(sizes[0] / sizes[1])[:, None]])
     found = []
-    for lag in (round(_YEAR * year) for year in years):
+    for lag in (round(WEEKS_A_YEAR * year) for year in years):
         then = (watched - lag)[(watched >= lag) & (watched - lag < len(own))]
         whole = np.isfinite(candidates[:, then]).sum(axis=1) >= 0.7 * len(watched)
         found += [(row, lag, np.nanmax(candidates[row, then])) for row in np.flatnonzero(whole)]
@@ -134,7 +130,7 @@ def _shapes(
     columns = (weeks + (shift - lags[chosen])[:, None]).clip(0, len(own) - 1).astype(int)
     smooth = {
         row: np.convolve(
-            np.pad(_filled(candidates[int(row)]), 1, "edge"), [0.25, 0.5, 0.25], "valid"
+            np.pad(interpolate(candidates[int(row)]), 1, "edge"), [0.25, 0.5, 0.25], "valid"
         )
         for row in set(rows[chosen])
     }

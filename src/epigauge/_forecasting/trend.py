@@ -11,6 +11,7 @@ import numpy as np
 
 from epigauge._arrays import Floats
 from epigauge._forecasting.features.history import OFFSET, WEEKS, bounded
+from epigauge._forecasting.features.local_trend import updated
 from epigauge._forecasting.features.sample import Situations
 
 _WANDER = 0.35  # the SD of a week's change in growth, against the noise below
@@ -108,11 +109,8 @@ def _filter(seen: Situations) -> tuple[Floats, Floats, Floats]:
     for logs, there in zip(seen.logs.T[1:], known.T[1:], strict=True):
         level, of_growth = level + growth, of_growth + _WANDER**2
         of_level, of_both = of_level + 2 * of_both + of_growth, of_both + of_growth
-        surprise = np.where(there, logs - level, 0)
         noise = counting * np.exp(-np.fmax(logs, level)) + reporting
-        gain = there / np.maximum(of_level + noise, (surprise / _OUTLIER) ** 2)
-        level, growth = level + gain * of_level * surprise, growth + gain * of_both * surprise
-        of_growth = of_growth - gain * of_both**2
-        of_level, of_both = of_level * (1 - gain * of_level), of_both * (1 - gain * of_level)
+        belief = level, growth, of_level, of_both, of_growth
+        level, growth, of_level, of_both, of_growth = updated(belief, logs, there, noise, _OUTLIER)
         past.append(growth)
     return level, np.column_stack(past), of_growth

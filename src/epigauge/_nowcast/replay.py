@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
 from datetime import date
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 import polars as pl
@@ -125,29 +125,33 @@ def replayed(
             return replace(dataset.known_on(day), revised=frozenset())
         return today if day == dataset.as_of else completed(dataset, day)
 
+    last = on(dataset.as_of)
+
+    @cache
+    def latest(region: str) -> Result:
+        return run(last if dataset.has(leads[region], region) else today, region)
+
     news: dict[date, list[str]] = defaultdict(list)
-    logged = [region for region, lead in leads.items() if dataset.has(lead, region)]
-    for region in logged:
+    for region in (region for region, lead in leads.items() if dataset.has(lead, region)):
         days = dataset.dates.filter(evenings(dataset, leads[region], region).news)
         for day in (opened, *(day for day in days if day > opened)):
             news[day].append(region)
     rows: dict[tuple[str, str], list[pl.DataFrame]] = defaultdict(list)
     for day in sorted(news):  # each evening's data are completed once, for all regions
-        then = on(day)
+        answer = latest if day == dataset.as_of else partial(run, on(day))
         for region in news[day]:
             with suppress(CannotTellError):
-                for name, table in run(then, region).tables.items():
+                for name, table in answer(region).tables.items():
                     rows[region, name] += _new_rows(name, table, day, opened)
-    last = on(dataset.as_of)
 
     def result(region: str) -> Result:
-        latest = run(last if region in logged else today, region)
+        found = latest(region)
         histories = {
             name: pl.concat(rows[region, name], how="vertical_relaxed")
-            for name in latest.tables
+            for name in found.tables
             if rows[region, name]
         }
-        return Result(latest.tables | histories, latest.notes)
+        return Result(found.tables | histories, found.notes)
 
     return result
 

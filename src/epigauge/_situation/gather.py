@@ -223,9 +223,7 @@ def _infections(dataset: Dataset) -> list[Ask]:
 def _indicators(dataset: Dataset) -> list[Ask]:
     def rt_on(series: str) -> Result:
         """Without cases or admissions, the first follows a signal."""
-        if series == "cases" and not any(
-            dataset.has(n, r) for n in ("cases", "admissions") for r in dataset.regions
-        ):
+        if series == "cases" and not any(map(dataset.has_anywhere, ("cases", "admissions"))):
             return rt.run(dataset)
         return rt.run(dataset.asking("rt", on=series))
 
@@ -238,9 +236,7 @@ def _indicators(dataset: Dataset) -> list[Ask]:
 
 
 def _main(dataset: Dataset) -> str | None:
-    return recent.main_series(
-        [n for n in recent.FOLLOWED if any(dataset.has(n, r) for r in dataset.regions)]
-    )
+    return recent.main_series([n for n in recent.FOLLOWED if dataset.has_anywhere(n)])
 
 
 def _past_seasons(dataset: Dataset) -> Result:
@@ -262,9 +258,7 @@ def _peak(dataset: Dataset, answers: Answers) -> Result:
 def _nowcast(dataset: Dataset) -> Result:
     """Of the main series among those whose delay is known."""
     late = [
-        name
-        for name in recent.COUNTED
-        if any(dataset.has(name, r) for r in dataset.regions) and can_nowcast(dataset, name)
+        name for name in recent.COUNTED if dataset.has_anywhere(name) and can_nowcast(dataset, name)
     ]
     if (name := recent.main_series(late)) is None:
         raise CannotTellError(

@@ -26,7 +26,7 @@ def track_record(dataset: Dataset, leader: str | None, helpers: Helpers) -> Call
     The forecasts begin now. Call the result to have them scored.
     """
     asked = dataset.settings.forecast.target or TARGETS
-    present = [n for n in asked if any(dataset.has(n, region) for region in dataset.regions)]
+    present = [n for n in asked if dataset.has_anywhere(n)]
     planned = [name for name in present if name in (*BEDS, "admissions")]
     main, many = main_series(planned or present), len(dataset.regions) >= MANY
     paired = backtest.with_baseline(dataset, dataset.settings.forecast.model[:1])

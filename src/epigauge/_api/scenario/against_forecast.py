@@ -23,8 +23,7 @@ def against_forecast(
 ) -> list[Note]:
     """A warning if admissions without a change leave the forecast's 95% interval by week two."""
     first = days["date"][0]
-    evening = min(first - timedelta(1), dataset.as_of)
-    known = dataset if evening == dataset.as_of else dataset.known_on(evening)
+    known = dataset.known_on(min(first - timedelta(1), dataset.as_of))
     question = Question(known.asking(region=(file.area,)), "admissions", "week", 4)
     row = sum(end < first + _WEEK for end in question.target_dates[:-1])
     end = question.target_dates[row]

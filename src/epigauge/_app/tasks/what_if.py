@@ -60,7 +60,6 @@ def outcome(_: Advance, scenario: dict[str, Any]) -> dict[str, Any]:
         "name": scenario["name"],
         "days": _finite(days.with_columns(pl.col("date").to_physical())).to_dict(as_series=False),
         "summary": _finite(result.table("summary")).row(0, named=True),
-        "warnings": _warnings(result),
     }
 
 

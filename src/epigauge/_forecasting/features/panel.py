@@ -10,6 +10,7 @@ import numpy as np
 
 from epigauge._arrays import Bools, Floats, fading_mean, lagged
 from epigauge._forecasting.features.history import OFFSET, bounded
+from epigauge._forecasting.features.local_trend import updated
 
 _KEPT = 0.8  # of a region's own growth, beside the shared one, over a week
 _WANDER = 0.025  # the variance of a week's change in it; four times that for a lone region
@@ -74,12 +75,10 @@ def filtered(values: Floats, pooled: Bools) -> Filtered:
             np.where(new, 0, _KEPT * (of_both + of_growth)),
             np.where(new, 0.02, _KEPT**2 * of_growth + _WANDER * (4 - 3 * others[week])),
         )
-        known = np.isfinite(now) & ~new
-        surprise = np.where(known, now - level, 0)
-        gain = known / np.maximum(of_level + noise[:, week], (surprise / _OUTLIER) ** 2)
-        level, growth = level + gain * of_level * surprise, growth + gain * of_both * surprise
-        of_growth = of_growth - gain * of_both**2
-        of_level, of_both = of_level * (1 - gain * of_level), of_both * (1 - gain * of_level)
+        belief, known = (level, growth, of_level, of_both, of_growth), np.isfinite(now) & ~new
+        level, growth, of_level, of_both, of_growth = updated(
+            belief, now, known, noise[:, week], _OUTLIER
+        )
         levels[:, week], growths[:, week] = level, growth
     levels[np.isnan(logs)] = np.nan
     return Filtered(logs, levels, bounded(growths + shared), shared, others, noise, weight)

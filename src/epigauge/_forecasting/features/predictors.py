@@ -17,7 +17,7 @@ from epigauge._forecasting.features.panel import (
     weighted_mean,
 )
 
-_YEAR = 365.25 / 7
+WEEKS_A_YEAR = 365.25 / 7
 _MOST_YEARS = 10
 _YEAR_END = date(2000, 12, 28)
 
@@ -106,7 +106,11 @@ def _year_end(dates: list[date], size: Floats) -> Columns:
 def _past_seasons(own: Filtered, growth: Floats, lately: Floats, follows: Floats) -> Columns:
     """What followed this week in earlier years, and where it stands beside them."""
     years = np.arange(1, _MOST_YEARS + 1)
-    lags = [round(_YEAR * year) for year in years if _YEAR * year < own.logs.shape[1] + WEEKS[-1]]
+    lags = [
+        round(WEEKS_A_YEAR * year)
+        for year in years
+        if WEEKS_A_YEAR * year < own.logs.shape[1] + WEEKS[-1]
+    ]
     if not lags:
         return {}
 

@@ -41,7 +41,7 @@ def together(histories: Sequence[History], weeks: int) -> Together:
     growths = bounded(latest("growth"))
     growth = mean(growths)
     apart = growths - growth
-    # Over two weeks, so that noise, which reverses, is not taken for a region's own history.
+    # Over two weeks, so that noise, which reverses, is not taken for a region's own course.
     lasting = np.abs(apart + lagged(apart.T, 7, 0).T) / 2
     settled = current & (current.cumsum(axis=1) > _ARRIVAL)
     plain = ratio((settled * growths).sum(axis=0), settled.sum(axis=0))

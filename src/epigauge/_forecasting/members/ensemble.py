@@ -31,7 +31,7 @@ def expected(sample: Sample) -> Floats:
     return np.tensordot(weights(sample, members, shares), members, 1)
 
 
-def weights(sample: Sample, members: Floats, shares: Floats = _SHARES) -> Floats:
+def weights(sample: Sample, members: Floats, shares: Floats) -> Floats:
     errors = np.nansum(np.abs(sample.outcome - members) * sample.weight[:, None], axis=(1, 2))
     behind = (errors + 1e-9) / (errors.min() + 1e-9) - 1
     weeks = sample.weeks(~np.isnan(sample.outcome[:, 1]))

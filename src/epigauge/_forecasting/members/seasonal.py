@@ -4,9 +4,7 @@ It starts from what other weekly series taught, moves towards the record of all 
 and then towards each region's own.
 """
 
-import tomllib
 from functools import cache
-from importlib.resources import files
 
 import numpy as np
 
@@ -18,6 +16,7 @@ from epigauge._forecasting.features.predictors import predictors
 from epigauge._forecasting.features.sample import Sample
 from epigauge._forecasting.question import Question
 from epigauge._forecasting.regression import median_regression
+from epigauge._settings.tables import built_in
 
 _PENALTY, _REGIONAL_PENALTY = 60.0, 30.0
 _NEW_SIGNAL = 0.1  # of the penalty, for a signal of which the prior knows nothing
@@ -42,8 +41,7 @@ def expected(sample: Sample) -> Floats:
 @cache
 def prior() -> dict[str, list[float]]:
     """Each predictor's coefficients, by week ahead. `validation.forecast_prior` fits them."""
-    path = files("epigauge._settings") / "tables" / "forecast-prior.toml"
-    return tomllib.loads(path.read_text("utf-8"))
+    return built_in("forecast-prior")
 
 
 def _learnt(panel: Panel) -> Floats:

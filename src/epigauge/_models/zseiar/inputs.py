@@ -22,9 +22,8 @@ from epigauge._settings.project import Settings
 
 LEAD_DAYS = 14  # run before the window, as its first admissions were infected before it
 NEEDS_POPULATION = "Give --population N, or a column `population`."
-_EARLIER_IMMUNITY = (
-    365  # days, a round figure. For ever, years of data would leave nobody to infect
-)
+# Days, a round figure. If it lasted for ever, years of data would leave nobody to infect.
+_EARLIER_IMMUNITY = 365
 _FEWEST_ADMISSIONS = 20
 _AMPLE = 100  # people for each infection so far
 _OBSERVED = ("admissions", "cases", "deaths")

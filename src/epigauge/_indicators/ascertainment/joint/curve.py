@@ -80,7 +80,7 @@ class Curve:
 
 def curve(dataset: Dataset, region: str, *, hindsight: bool = False) -> Curve:
     def fit() -> Curve:
-        seen = dataset.once(("sources", region), lambda: sources(dataset, region), bulky=True)
+        seen = _sources(dataset, region)
         if not hindsight:
             return Curve(seen, each_evening(seen.model, [seen.weeks])[0])
         # Each week as it was known when it had settled, or else on the last evening.
@@ -98,12 +98,14 @@ def fit_together(dataset: Dataset, regions: Sequence[str]) -> None:
     for region in regions:
         if not dataset.remembers(("curve", region, False)):
             with suppress(CannotTellError):
-                seen = dataset.once(
-                    ("sources", region), partial(sources, dataset, region), bulky=True
-                )
+                seen = _sources(dataset, region)
                 alike[tuple(seen.names)][region] = seen
     for group in alike.values():
         model = next(iter(group.values())).model
         states = each_evening(model, [seen.weeks for seen in group.values()])
         for (region, seen), state in zip(group.items(), states, strict=True):
             dataset.once(("curve", region, False), partial(Curve, seen, state), bulky=True)
+
+
+def _sources(dataset: Dataset, region: str) -> Sources:
+    return dataset.once(("sources", region), partial(sources, dataset, region), bulky=True)
